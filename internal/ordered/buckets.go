@@ -1,0 +1,136 @@
+package ordered
+
+// Buckets holds one ascending list for each pair of a key and a tag. Keys are
+// small reused integers; tags are above zero. The zero value is empty.
+//
+// Most keys have one or two buckets of one handle, so a key's first bucket
+// lies in an array by key, the others are chained to it, and a bucket takes a
+// List only for a second handle. No bucket is ever empty.
+type Buckets[H ~int64] struct {
+	first []bucket[H]
+	rest  []bucket[H] // rest[i-1] is link i
+	free  int32       // link to the first unused element of rest
+	lists []List[H]
+	spare []H // the unused elements of lists, coded as in bucket.one
+}
+
+type bucket[H ~int64] struct {
+	one  [1]H  // the only handle, or ^i for lists[i]
+	tag  int32 // 0 in an unused element of first
+	next int32 // a link, or 0
+}
+
+// Get returns the handles of a bucket, oldest first. The next change
+// invalidates them.
+func (t *Buckets[H]) Get(key uint32, tag int32) []H {
+	if int(key) >= len(t.first) {
+		return nil
+	}
+	b := &t.first[key]
+	for b.tag != tag {
+		if b.next == 0 {
+			return nil
+		}
+		b = &t.rest[b.next-1]
+	}
+	if b.one[0] < 0 {
+		return t.lists[^b.one[0]].Items()
+	}
+	return b.one[:]
+}
+
+// Add appends h to a bucket.
+func (t *Buckets[H]) Add(key uint32, tag int32, h H) {
+	for int(key) >= len(t.first) {
+		t.first = append(t.first, bucket[H]{})
+	}
+	first := &t.first[key]
+	if first.tag == 0 {
+		first.one[0], first.tag = h, tag
+		return
+	}
+	for b := first; ; b = &t.rest[b.next-1] {
+		if b.tag == tag {
+			t.extend(b, h)
+			return
+		}
+		if b.next == 0 {
+			break
+		}
+	}
+	if t.free == 0 {
+		t.rest = append(t.rest, bucket[H]{})
+		t.free = int32(len(t.rest))
+	}
+	link := t.free
+	b := &t.rest[link-1]
+	t.free = b.next
+	b.one[0], b.tag, b.next = h, tag, first.next
+	first.next = link
+}
+
+func (t *Buckets[H]) extend(b *bucket[H], h H) {
+	if only := b.one[0]; only > 0 {
+		if n := len(t.spare); n > 0 {
+			b.one[0], t.spare = t.spare[n-1], t.spare[:n-1]
+		} else {
+			b.one[0], t.lists = ^H(len(t.lists)), append(t.lists, List[H]{})
+		}
+		t.lists[^b.one[0]].Add(only)
+	}
+	t.lists[^b.one[0]].Add(h)
+}
+
+// Remove deletes h, which must be in the bucket.
+func (t *Buckets[H]) Remove(key uint32, tag int32, h H) {
+	var prev *bucket[H]
+	b := &t.first[key]
+	for b.tag != tag {
+		prev, b = b, &t.rest[b.next-1]
+	}
+	if b.one[0] < 0 {
+		t.reduce(b, h)
+		return
+	}
+	var link int32
+	switch {
+	case prev != nil:
+		link, prev.next = prev.next, b.next
+	case b.next != 0:
+		link = b.next
+		*b = t.rest[link-1]
+	default:
+		b.tag = 0
+		return
+	}
+	t.rest[link-1].tag, t.rest[link-1].next = 0, t.free
+	t.free = link
+}
+
+func (t *Buckets[H]) reduce(b *bucket[H], h H) {
+	l := &t.lists[^b.one[0]]
+	l.Remove(h)
+	items := l.Items()
+	// Without this, each bucket in turn could keep the room of a past burst.
+	if cap(l.items) > 64 && len(items) < cap(l.items)/8 {
+		*l = List[H]{items: append(make([]H, 0, 2*len(items)), items...)}
+	}
+	if len(items) == 1 {
+		t.spare = append(t.spare, b.one[0])
+		b.one[0] = items[0]
+		l.items, l.head = l.items[:0], 0
+	}
+}
+
+// Len counts the buckets, in time linear in the most there have been.
+func (t *Buckets[H]) Len() int {
+	n := 0
+	for _, part := range [][]bucket[H]{t.first, t.rest} {
+		for _, b := range part {
+			if b.tag != 0 {
+				n++
+			}
+		}
+	}
+	return n
+}

@@ -1,0 +1,21 @@
+// Package workload has what the tests, benchmarks and examples share: the list
+// of matchers, and the messages and patterns of the JoinActors paper's smart house.
+package workload
+
+import "github.com/joinery/joinery/matchers"
+
+// A Matcher is a factory with its name.
+type Matcher struct {
+	Name    string
+	Factory matchers.Factory
+}
+
+// Matchers lists all six.
+var Matchers = []Matcher{
+	{"Indexed", matchers.Indexed},
+	{"BruteForce", matchers.BruteForce},
+	{"StatefulTree", matchers.StatefulTree},
+	{"WhileLazy", matchers.WhileLazy},
+	{"LazyParallel", matchers.LazyParallel},
+	{"FilteringParallel", matchers.FilteringParallel},
+}

@@ -1,0 +1,184 @@
+package matchers
+
+// Invariants of Indexed:
+//
+//   - Each view has a bucket for each value of each key that some pattern joins
+//     on, and a list of all its values if some search can reach it with no key
+//     known. All are in order of age.
+//   - The value on offer is in none of them until its search has failed. The
+//     search pins it to each slot that accepts it in turn, which fixes that
+//     slot's keys, and fills the other places from the indexes.
+
+import (
+	"slices"
+
+	"github.com/joinery/joinery/internal/ordered"
+)
+
+// Indexed is the default matcher. It indexes values by view and key, and stores
+// no partial matches, so its memory is linear in the values that wait. Without
+// a guard it takes the oldest candidates of each slot. With one it tries
+// combinations from the fairest on, each once in its life.
+var Indexed Factory = newIndexed
+
+type indexed struct {
+	views   []viewIndex
+	buckets []ordered.Buckets[Handle] // by key type
+	search
+}
+
+type viewIndex struct {
+	pins   []pin
+	keys   []keyIndex
+	all    ordered.List[Handle]
+	listed bool // whether all is kept
+}
+
+// keyIndex finds the values of one view by one key.
+type keyIndex struct {
+	buckets *ordered.Buckets[Handle]
+	of      func(Handle) uint32
+	keyType int32
+	tag     int32
+}
+
+// A pin is a slot in which the value on offer may stand.
+type pin struct {
+	plan *plan
+	slot *slot
+}
+
+type plan struct {
+	number  int
+	slots   []slot
+	size    int
+	guard   func([]Handle) bool
+	keys    int  // how many key types it joins on
+	overlap bool // whether one value can suit two slots
+	missing int  // the slot that was last found short, and is looked at first
+}
+
+type slot struct {
+	at, count int // its places in a match
+	keys      []keyIndex
+	view      *viewIndex
+}
+
+func newIndexed(spec Spec) Matcher {
+	keyTypes, slots := 0, 0
+	for _, v := range spec.Views {
+		for _, k := range v.Keys {
+			keyTypes = max(keyTypes, k.Type+1)
+		}
+	}
+	for _, p := range spec.Patterns {
+		slots = max(slots, len(p.Slots))
+	}
+	m := &indexed{
+		views:   make([]viewIndex, len(spec.Views)),
+		buckets: make([]ordered.Buckets[Handle], keyTypes),
+		search:  search{stopped: spec.Stopped, bound: make([]uint32, keyTypes), cursors: make([]cursor, slots)},
+	}
+	plans := make([]plan, len(spec.Patterns))
+	for i := range plans {
+		m.compile(&plans[i], i, spec)
+	}
+	return m
+}
+
+func (m *indexed) compile(p *plan, number int, spec Spec) {
+	pattern := spec.Patterns[number]
+	*p = plan{number: number, guard: pattern.Guard, slots: make([]slot, len(pattern.Slots))}
+
+	places := make([]int, len(m.buckets)) // how many places have each key type
+	types := make([]int, 0, 8)
+	for _, s := range pattern.Slots {
+		types = append(types, spec.Views[s.View].Type)
+		for _, k := range spec.Views[s.View].Keys {
+			places[k.Type] += s.Count
+		}
+	}
+	slices.Sort(types)
+	p.overlap = len(slices.Compact(types)) < len(p.slots)
+	for _, n := range places {
+		if n > 1 {
+			p.keys++
+		}
+	}
+
+	keyless := 0 // slots that lack one of the pattern's keys
+	for i, s := range pattern.Slots {
+		v := &m.views[s.View]
+		sl := &p.slots[i]
+		*sl = slot{at: p.size, count: s.Count, view: v}
+		p.size += s.Count
+		v.pins = append(v.pins, pin{p, sl})
+		for _, k := range spec.Views[s.View].Keys {
+			if places[k.Type] < 2 {
+				continue
+			}
+			index := keyIndex{&m.buckets[k.Type], k.Of, int32(k.Type), int32(s.View + 1)}
+			sl.keys = append(sl.keys, index)
+			if !slices.ContainsFunc(v.keys, index.sameType) {
+				v.keys = append(v.keys, index)
+			}
+		}
+		if len(sl.keys) < max(p.keys, 1) {
+			keyless++
+		}
+	}
+	for i := 0; keyless > 0 && p.size > 1 && i < len(p.slots); i++ {
+		sl := &p.slots[i]
+		sl.view.listed = sl.view.listed || slices.ContainsFunc(p.slots, sl.sharesNoKey)
+	}
+}
+
+func (k keyIndex) sameType(other keyIndex) bool { return k.keyType == other.keyType }
+
+func (s *slot) sharesNoKey(other slot) bool {
+	for _, k := range s.keys {
+		if slices.ContainsFunc(other.keys, k.sameType) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *indexed) Offer(v Value) (int, []Handle) {
+	m.best.reset()
+	m.newest = v.Handle
+	for _, view := range v.Views {
+		pins := m.views[view].pins
+		m.alone = len(pins) == 1 && len(v.Views) == 1
+		for _, p := range pins {
+			m.try(p)
+		}
+	}
+	if len(m.best.match) > 0 {
+		return m.best.pattern, m.best.match
+	}
+	for _, view := range v.Views {
+		vi := &m.views[view]
+		if vi.listed {
+			vi.all.Add(v.Handle)
+		}
+		for i := range vi.keys {
+			k := &vi.keys[i]
+			k.buckets.Add(k.of(v.Handle), k.tag, v.Handle)
+		}
+	}
+	return 0, nil
+}
+
+func (m *indexed) Remove(v Value) {
+	for _, view := range v.Views {
+		vi := &m.views[view]
+		if vi.listed {
+			vi.all.Remove(v.Handle)
+		}
+		for i := range vi.keys {
+			k := &vi.keys[i]
+			k.buckets.Remove(k.of(v.Handle), k.tag, v.Handle)
+		}
+	}
+}

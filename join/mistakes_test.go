@@ -1,0 +1,82 @@
+package join_test
+
+import (
+	"fmt"
+	"io"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/joinery/joinery/join"
+)
+
+func TestMistakes(t *testing.T) {
+	ch := make(chan int)
+	s, fine := join.From(ch), join.On(join.Values("")).Do(ignore)
+	var zero join.Source[int]
+	keyed := join.By(s, self)
+	on := func(t join.Term[int]) join.Case { return join.On(t).Do(ignore) }
+	type oddReader interface{ Read() }
+
+	for want, cases := range map[string][]join.Case{
+		"case 2: a zero Case":                        {{}},
+		"case 2 (int): a zero Source of int":         {on(zero)},
+		"case 2 (int): a zero Source":                {on(join.By(zero, self).Where(even).Named("x"))},
+		"case 2 (Evict on int): a zero Source":       {zero.Evict(1, ignore)},
+		"case 2 (string): a zero Source":             {join.On(join.As[string](zero)).Do(ignore)},
+		"case 2 (int): a Term is nil":                {on(nil)},
+		"case 2: the pattern is a zero value":        {join.Pattern2[int, int]{}.Do(ignore2)},
+		`case 2 "ship" (ids of int): Do has a nil`:   {join.On(s.Named("ids")).Do(nil).Named("ship")},
+		"case 2 (int): When has a nil":               {join.On(s).When(nil).Do(ignore)},
+		"case 2 (int): Where has a nil":              {on(s.Where(nil))},
+		"case 2 (int): By has a nil":                 {on(join.By[int, int](s, nil))},
+		"case 2: Using has a nil":                    {join.Using(nil)},
+		"case 2: Trace has a nil":                    {join.Trace(nil)},
+		"case 2 (Expire on int): a nil function":     {s.Expire(time.Second, nil)},
+		"case 2 (Evict on int): a nil function":      {s.Evict(1, nil)},
+		"case 2 (Otherwise on int): a nil function":  {s.Otherwise(nil)},
+		"case 2 (Discard on int): a nil function":    {s.Discard(nil)},
+		"case 2 (Closed on int): a nil function":     {s.Closed(nil)},
+		"case 2 (Stamp on int): a nil function":      {s.Stamp(nil)},
+		"(Expire on int): the duration must be":      {s.Expire(0, ignore)},
+		"(Evict on int): the count must be":          {s.Evict(0, ignore)},
+		"(EvictPerKey on int): the count must be":    {keyed.EvictPerKey(-1, ignore)},
+		"(Limit on int): the count must be":          {s.Limit(0)},
+		"(0 x int): Times needs a count":             {join.On(join.Times(0, s)).Do(ignore)},
+		"Times needs a count from 1 to 1048576":      {join.On(join.Times(1<<30, s)).Do(ignore)},
+		"case 2 (int): All has no sources":           {join.On(join.All[int]()).Do(ignore)},
+		"case 3 (int): a channel of int is wrapped":  {on(s), on(join.From(ch))},
+		"two keys of type int":                       {on(join.By(keyed, self))},
+		"(string): As can never hold: no int":        {join.On(join.As[string](s)).Do(ignore)},
+		"no fmt.Stringer is a int":                   {on(join.As[int](join.Values[fmt.Stringer]()))},
+		"no io.Reader is a join_test.oddReader":      {join.On(join.As[oddReader](join.Values[io.Reader]())).Do(ignore)},
+		"(Limit on int): the view is filtered":       {s.Where(even).Limit(1)},
+		"(Limit on int): the source has no channel":  {join.Mailbox[int]().Limit(1)},
+		"(EvictPerKey on int): the view has no key":  {s.EvictPerKey(1, ignore)},
+		"case 2 (Limit on int): the limit is 2, but": {s.Limit(2), join.On2(join.Times(2, s), s.Where(even)).Do(ignore2)},
+		"case 2 (int & int64): slot 1 has a key of type int, which no other slot has (slot 2 has int64)": {
+			join.On2(keyed, join.By(join.Values[int64](), self)).Do(ignore2),
+		},
+	} {
+		_, err := join.New(append([]join.Case{fine}, cases...)...)
+		assert.ErrorContains(t, err, want)
+	}
+
+	assert.ErrorContains(t, join.Select(t.Context()), "no cases")
+	assert.Zero(t, zero.Len())
+	assert.Empty(t, zero.Drain())
+}
+
+func TestChannelLimit(t *testing.T) {
+	sources := make([]join.Source[int], 65_001)
+	for i := range sources {
+		sources[i] = join.From(closed(i))
+	}
+	_, err := join.New(join.On(join.All(sources...)).Do(ignore))
+	assert.ErrorContains(t, err, "more): more than 65000 channels")
+
+	var got [][]int
+	assert.NoError(t, join.Select(t.Context(), join.On(join.All(sources[:65_000]...)).Do(into(&got))))
+	assert.Equal(t, [][]int{count(65_000)}, got)
+}

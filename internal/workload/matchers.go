@@ -1,5 +1,5 @@
-// Package workload has what the tests, benchmarks and examples share: the list
-// of matchers, and the messages and patterns of the JoinActors paper's smart house.
+// Package workload has the traffic, patterns and hand-written baselines that
+// the tests and benchmarks share.
 package workload
 
 import "github.com/joinery/joinery/matchers"

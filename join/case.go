@@ -71,6 +71,7 @@ func (s Source[T]) hand(fn func(T) error) func(*input, int32) error {
 	return func(in *input, c int32) error {
 		v := s.v.get(c)
 		in.remove(c)
+		in.sel.show()
 		return fn(v)
 	}
 }

@@ -8,7 +8,6 @@ package join
 import (
 	"reflect"
 	"slices"
-	"sync/atomic"
 )
 
 type class struct {
@@ -27,7 +26,7 @@ type class struct {
 	expiry    *deadlines
 	crowds    []*crowd
 
-	waiting atomic.Int64
+	tally
 }
 
 type classKey struct {

@@ -15,13 +15,13 @@ import (
 // pattern is a shape within one selector.
 type pattern struct {
 	*shape
-	name  string
-	views []*slotView // by slot
+	name   string
+	views  []*slotView // by slot
+	inputs []*input    // by place in a match
 	// recheck is set if a match can go bad between the search and the handler.
 	recheck bool
 
-	fired  atomic.Int64
-	passed atomic.Int64 // fired on a value that was never stored, nor counted as received
+	fired atomic.Int64
 }
 
 // slotView is a view as slots use it. Its number is that of the matcher's view.
@@ -179,6 +179,12 @@ func (s *Selector) finish() {
 		s.epoch = time.Now()
 	}
 	for _, p := range s.patterns {
+		p.inputs = make([]*input, 0, p.size)
+		for i, sv := range p.views {
+			for range p.slots[i].count {
+				p.inputs = append(p.inputs, sv.in)
+			}
+		}
 		p.recheck = p.guard != nil && len(s.wall) > 0 ||
 			slices.ContainsFunc(p.views, func(sv *slotView) bool { return sv.in.discards })
 	}

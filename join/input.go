@@ -38,8 +38,9 @@ type input struct {
 	heapAt    []int32           // by cell: its place among its deadlines
 	lastStamp uint64            // the last seq with a stamp among the values taken over
 
-	received atomic.Int64
-	removed  [removals]atomic.Int64
+	removed   [removals]atomic.Int64
+	inherited atomic.Int64 // how far the values accounted for exceed those received
+	reported  int64        // the highest count of those received; guarded by sel.mu
 }
 
 // column says where in a row of input.keys the number of a key is.
@@ -83,7 +84,7 @@ func (in *input) admit(c int32, cls *class) {
 	s.order++
 	in.cells[c].order, in.cells[c].class = s.order, cls.number
 	s.waiting++
-	cls.waiting.Add(1)
+	s.count(&cls.tally, 1)
 	if len(cls.keys) > 0 {
 		if len(in.keys) < len(in.cells)*in.stride {
 			in.keys = resized(in.keys, len(in.cells)*in.stride)
@@ -102,6 +103,9 @@ func (in *input) admit(c int32, cls *class) {
 func (in *input) settle(h handle, cls *class) {
 	s := in.sel
 	s.offered = h
+	if s.order%maxLag == 0 {
+		s.show()
+	}
 	for _, cr := range cls.crowds {
 		if cr.add(h) {
 			s.crowded, s.chores = ref{in, h}, true
@@ -141,7 +145,7 @@ func (in *input) remove(c int32) {
 	if cls.expiry != nil {
 		cls.expiry.remove(c)
 	}
-	cls.waiting.Add(-1)
+	s.count(&cls.tally, -1)
 	in.free(c)
 	if s.waiting--; s.oversized() {
 		s.chores = true

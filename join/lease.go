@@ -86,7 +86,7 @@ func (c *claim) revoke() bool {
 func (s *Selector) release(l *lease) {
 	if in := s.staged; in != nil { // a filter panicked
 		s.staged = nil
-		in.received.Add(1)
+		in.inherited.Add(-1)
 		in.commit(s.seq)
 	}
 	s.dropIndex()
@@ -135,6 +135,7 @@ func (c *claim) drain(cells []int32) bool {
 	for _, cell := range cells {
 		in.remove(cell)
 	}
+	in.sel.show()
 	return true
 }
 
@@ -205,6 +206,9 @@ func (s *Selector) reindex() {
 	s.tables = make([]keyTable, len(s.keyTypes))
 	s.mu.Lock()
 	for _, in := range s.inputs {
+		for _, cls := range in.classes {
+			in.inherited.Add(-cls.waiting)
+		}
 		in.classes = nil
 	}
 	s.mu.Unlock()
@@ -225,12 +229,14 @@ func (s *Selector) reindex() {
 	for i, r := range values {
 		in, c := r.in, cellOf(r.h)
 		cls := in.classify(c)
+		in.inherited.Add(1)
 		in.admit(c, cls)
 		values[i].h = in.handle(c)
 		if cls.stamp != nil {
 			in.lastStamp = seq(r)
 		}
 	}
+	s.show()
 	slices.Reverse(values)
 	s.pending, s.room, s.chores = values, 2*len(values), true
 }

@@ -17,8 +17,8 @@ import (
 
 func (s *Selector) loop(m mode) (ran bool, err error) {
 	for {
-		if s.cancelled() {
-			return false, s.ctx.Err()
+		if err := s.ctx.Err(); err != nil {
+			return false, err
 		}
 		s.nowKnown = false
 		switch {
@@ -31,6 +31,7 @@ func (s *Selector) loop(m mode) (ran bool, err error) {
 		case m == untilIdle:
 			return false, nil
 		default:
+			s.show()
 			s.set.Wait(s.ctx, s.alarm())
 			s.nowKnown = false
 			ran, err = s.arrive()
@@ -41,21 +42,9 @@ func (s *Selector) loop(m mode) (ran bool, err error) {
 	}
 }
 
-func (s *Selector) cancelled() bool {
-	if s.done == nil {
-		return false
-	}
-	select {
-	case <-s.done:
-		return true
-	default:
-		return false
-	}
-}
-
 // interrupt is the matcher's Spec.Stopped.
 func (s *Selector) interrupt() bool {
-	if !s.cancelled() {
+	if s.ctx.Err() == nil {
 		return false
 	}
 	s.interrupted.Store(true)
@@ -73,11 +62,11 @@ func (s *Selector) arrive() (ran bool, err error) {
 		cls = in.classify(c)
 	}
 	if cls.direct {
-		cls.single.passed.Add(1)
+		cls.single.fired.Add(1)
+		s.show()
 		return true, cls.single.fire(s, s.only(handle(c)))
 	}
 	s.staged = nil
-	in.received.Add(1)
 	s.room += in.commit(s.seq)
 	in.admit(c, cls)
 	if s.order == lastOrder {
@@ -150,19 +139,10 @@ func (s *Selector) postpone(in *input, h handle) (ran bool, err error) {
 	return false, nil
 }
 
-// each calls f for the values of a match.
-func (p *pattern) each(match []handle, f func(in *input, c int32)) {
-	for i, sv := range p.views {
-		n := p.slots[i].count
-		for _, h := range match[:n] {
-			f(sv.in, cellOf(h))
-		}
-		match = match[n:]
-	}
-}
-
 func (p *pattern) discardAny(match []handle) (dropped bool) {
-	p.each(match, func(in *input, c int32) { dropped = in.discard(c) || dropped })
+	for i, in := range p.inputs {
+		dropped = in.discard(cellOf(match[i])) || dropped
+	}
 	return dropped
 }
 
@@ -182,7 +162,10 @@ func (s *Selector) consume(match []handle) {
 		in.values.release(in.next)
 		return
 	}
-	s.firing.each(match, func(in *input, c int32) { in.remove(c) })
+	for i, in := range s.firing.inputs {
+		in.remove(cellOf(match[i]))
+	}
+	s.show()
 }
 
 // tend does the most urgent one of the things that come before receiving.

@@ -54,7 +54,6 @@ type Selector struct {
 
 	// The running call.
 	ctx         context.Context
-	done        <-chan struct{}
 	interrupted atomic.Bool // a search has been told to stop
 	staged      *input      // has a value that is received and not yet stored
 	firing      *pattern    // the last to fire on stored values
@@ -76,6 +75,7 @@ type Selector struct {
 	room    int // roughly how many values the index has grown to hold
 
 	clocks
+	tallies
 }
 
 // Select is [New] and then [Selector.Run].
@@ -141,6 +141,7 @@ func (s *Selector) call(ctx context.Context, m mode) (ran bool, err error) {
 	intact := false
 	defer func() {
 		s.ctx = nil
+		s.show()
 		if s.armed {
 			s.disarm()
 		}
@@ -150,7 +151,7 @@ func (s *Selector) call(ctx context.Context, m mode) (ran bool, err error) {
 			s.release(l)
 		}
 	}()
-	s.ctx, s.done = ctx, ctx.Done()
+	s.ctx = ctx
 	if fresh {
 		s.listen()
 		s.reindex()

@@ -49,18 +49,19 @@ type SlotStats struct {
 	Waiting int64 // the values that its filters accept
 }
 
-// Stats may be called from any goroutine at any time. While the selector runs,
-// the figures are read one by one and may be a few values apart. If another
-// selector has taken over a source, they are those from before it did.
+// Stats may be called from any goroutine at any time. It is exact while a handler
+// runs, while the selector is blocked and between calls; otherwise it may lag by
+// some dozens of values. If another selector has taken over a source, the figures
+// are those from before it did.
 func (s *Selector) Stats() Stats {
-	var stats Stats
-	passed := map[*input]int64{}
-	waiting := make([]int64, len(s.views))
 	s.mu.Lock()
+	defer s.mu.Unlock()
+	var stats Stats
+	waiting := make([]int64, len(s.views))
 	for _, in := range s.inputs {
 		st := in.stats()
 		for _, cls := range in.classes {
-			n := cls.waiting.Load()
+			n := cls.shown.Load()
 			st.Waiting += n
 			for _, view := range cls.views {
 				waiting[view] += n
@@ -68,13 +69,12 @@ func (s *Selector) Stats() Stats {
 		}
 		stats.Sources = append(stats.Sources, st)
 	}
-	s.mu.Unlock()
 
+	matched := map[*input]int64{}
 	for _, p := range s.patterns {
-		n := p.passed.Load()
-		passed[p.views[0].in] += n
-		st := PatternStats{Name: p.label(), Fired: p.fired.Load() + n}
+		st := PatternStats{Name: p.label(), Fired: p.fired.Load()}
 		for i, sl := range p.slots {
+			matched[p.views[i].in] += st.Fired * int64(sl.count)
 			slot := SlotStats{sl.label(), sl.count, waiting[p.views[i].number]}
 			if st.Slots = append(st.Slots, slot); slot.Waiting < int64(slot.Need) {
 				st.Empty = append(st.Empty, slot.Name)
@@ -82,8 +82,13 @@ func (s *Selector) Stats() Stats {
 		}
 		stats.Patterns = append(stats.Patterns, st)
 	}
+
+	// Arrivals are not counted, since every value is accounted for elsewhere.
 	for i, in := range s.inputs {
-		stats.Sources[i].Received += passed[in]
+		st := &stats.Sources[i]
+		left := st.Expired + st.Evicted + st.Otherwise + st.Discarded + st.Drained
+		in.reported = max(in.reported, matched[in]+left+st.Waiting-in.inherited.Load())
+		st.Received = in.reported
 	}
 	return stats
 }
@@ -91,7 +96,6 @@ func (s *Selector) Stats() Stats {
 func (in *input) stats() SourceStats {
 	st := SourceStats{
 		Name:      in.label(),
-		Received:  in.received.Load(),
 		Expired:   in.removed[expired].Load(),
 		Evicted:   in.removed[evicted].Load(),
 		Otherwise: in.removed[refused].Load(),

@@ -73,8 +73,10 @@ func (s *Selector) observe(what removal, in *input, c int32) {
 }
 
 func (s *Selector) observeMatch(p *pattern, match []handle) {
-	values := make([]ref, 0, len(match))
-	p.each(match, func(in *input, c int32) { values = append(values, ref{in, handle(c)}) })
+	values := make([]ref, len(match))
+	for i, in := range p.inputs {
+		values[i] = ref{in, match[i]}
+	}
 	for _, o := range s.observers {
 		o(matched, p.label(), values)
 	}

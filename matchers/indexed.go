@@ -22,8 +22,9 @@ import (
 var Indexed Factory = newIndexed
 
 type indexed struct {
-	views   []viewIndex
-	buckets []ordered.Buckets[Handle] // by key type
+	views      []viewIndex
+	buckets    []ordered.Buckets[Handle] // by key type
+	plainMatch [mostPlain]Handle
 	search
 }
 
@@ -32,6 +33,7 @@ type viewIndex struct {
 	keys   []keyIndex
 	all    ordered.List[Handle]
 	listed bool // whether all is kept
+	plain  bool // it has one pin, and that is in a plain pattern
 }
 
 // keyIndex finds the values of one view by one key.
@@ -55,6 +57,7 @@ type plan struct {
 	guard   func([]Handle) bool
 	keys    int  // how many key types it joins on
 	overlap bool // whether one value can suit two slots
+	plain   bool // no guard or overlap, one value a slot, and one key for all slots or for none
 	missing int  // the slot that was last found short, and is looked at first
 }
 
@@ -82,6 +85,10 @@ func newIndexed(spec Spec) Matcher {
 	plans := make([]plan, len(spec.Patterns))
 	for i := range plans {
 		m.compile(&plans[i], i, spec)
+	}
+	for i := range m.views {
+		v := &m.views[i]
+		v.plain = len(v.pins) == 1 && v.pins[0].plan.plain
 	}
 	return m
 }
@@ -127,6 +134,8 @@ func (m *indexed) compile(p *plan, number int, spec Spec) {
 			keyless++
 		}
 	}
+	p.plain = p.guard == nil && !p.overlap && p.size == len(p.slots) && p.size > 1 && p.size <= mostPlain &&
+		(p.keys == 0 || p.keys == 1 && keyless == 0)
 	for i := 0; keyless > 0 && p.size > 1 && i < len(p.slots); i++ {
 		sl := &p.slots[i]
 		sl.view.listed = sl.view.listed || slices.ContainsFunc(p.slots, sl.sharesNoKey)
@@ -144,7 +153,47 @@ func (s *slot) sharesNoKey(other slot) bool {
 	return true
 }
 
+// mostPlain is the largest pattern that offerPlain takes. It starts each look at
+// the first slot, which is quadratic in the size.
+const mostPlain = 8
+
+// offerPlain is Offer for the commonest case, with nothing to weigh or search.
+func (m *indexed) offerPlain(h Handle, vi *viewIndex) (int, []Handle) {
+	pin := vi.pins[0]
+	slots := pin.plan.slots
+	match := m.plainMatch[:len(slots)]
+	if len(vi.keys) == 0 {
+		for i := range slots {
+			if sl := &slots[i]; sl == pin.slot {
+				match[i] = h
+			} else if list := sl.view.all.Items(); len(list) > 0 {
+				match[i] = list[0]
+			} else {
+				vi.all.Add(h)
+				return 0, nil
+			}
+		}
+		return pin.plan.number, match
+	}
+	k := &vi.keys[0]
+	key := k.of(h)
+	for i := range slots {
+		if sl := &slots[i]; sl == pin.slot {
+			match[i] = h
+		} else if list := k.buckets.Get(key, sl.keys[0].tag); len(list) > 0 {
+			match[i] = list[0]
+		} else {
+			k.buckets.Add(key, k.tag, h)
+			return 0, nil
+		}
+	}
+	return pin.plan.number, match
+}
+
 func (m *indexed) Offer(v Value) (int, []Handle) {
+	if len(v.Views) == 1 && m.views[v.Views[0]].plain {
+		return m.offerPlain(v.Handle, &m.views[v.Views[0]])
+	}
 	m.best.reset()
 	m.newest = v.Handle
 	for _, view := range v.Views {

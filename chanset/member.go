@@ -47,7 +47,7 @@ func Add[T any](s *Set, ch <-chan T, fn func(v T, ok bool)) *Member {
 		panic(fmt.Sprintf("chanset: more than %d channels in one set", MaxChannels))
 	}
 	s.channels++
-	c := &chanMember[T]{ch: ch, fn: fn}
+	c := &chanMember[T]{ch: ch, fn: fn, longTurn: min(cap(ch)/16, 31)}
 	c.channel = c
 	return c.join(s, c)
 }
@@ -116,6 +116,22 @@ type chanMember[T any] struct {
 	Member
 	ch <-chan T
 	fn func(T, bool)
+
+	longTurn int // how many more values a turn has if the channel was full
+	extra    int // how many of those are left
+}
+
+// extendTurn stays with a large channel that was full. Taking one value at a
+// time would wake its blocked sender for each.
+func (c *chanMember[T]) extendTurn() {
+	if c.extra > 0 {
+		c.extra--
+	} else if len(c.ch) >= cap(c.ch)-1 {
+		c.extra = c.longTurn
+	}
+	if c.extra > 0 && c.ring == &c.set.ready {
+		c.ring.head = &c.Member
+	}
 }
 
 func (c *chanMember[T]) poll() bool {
@@ -123,10 +139,13 @@ func (c *chanMember[T]) poll() bool {
 	case v, ok := <-c.ch:
 		if !ok {
 			c.Remove()
+		} else if c.longTurn > 0 {
+			c.extendTurn()
 		}
 		c.fn(v, ok)
 		return true
 	default:
+		c.extra = 0
 		return false
 	}
 }

@@ -13,8 +13,9 @@
 // Only when it must block on two or more channels does it use reflection, at
 // a cost linear in their number.
 //
-// Members that stay ready take turns, one value each. A channel that was found
-// empty is looked at again within as many deliveries as the set has members.
+// Members that stay ready take turns. A turn is one value, or up to 32 for a large
+// channel that is full. A channel that was found empty is looked at again within
+// as many deliveries as the set has members.
 // Nothing is read ahead: a value leaves its channel only to go to its function.
 package chanset
 

@@ -18,7 +18,8 @@ var parked Member
 func (s *Set) Wait(ctx context.Context, timeout <-chan time.Time) bool {
 	// Do not yield the processor here in the hope that a sender gets ahead. It
 	// helps on an idle machine, but on a busy one it puts this goroutine behind
-	// whole time slices of the others.
+	// whole time slices of the others. Spinning is worse than either: the sender
+	// that was just woken waits for this very processor.
 	if s.ready.len > 0 {
 		return false
 	}

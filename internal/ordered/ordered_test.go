@@ -1,0 +1,36 @@
+package ordered_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/joinery/joinery/internal/ordered"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func TestBucketsAgreeWithAMap(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	var buckets ordered.Buckets[int64]
+	want := map[[2]int][]int64{}
+	for h := int64(1); h < 60_000; h++ {
+		at := [2]int{r.IntN(3), 1 + r.IntN(4)}
+		key, tag, list := uint32(at[0]), int32(at[1]), want[at]
+		if growing := h/4000%3 == 0; len(list) == 0 || r.IntN(10) < map[bool]int{true: 8, false: 2}[growing] {
+			buckets.Add(key, tag, h)
+			want[at] = append(list, h)
+		} else {
+			i := r.IntN(len(list))
+			buckets.Remove(key, tag, list[i])
+			if want[at] = slices.Delete(list, i, i+1); len(want[at]) == 0 {
+				delete(want, at)
+			}
+		}
+		require.True(t, slices.Equal(want[at], buckets.Get(key, tag)), "step %d", h)
+		require.Equal(t, len(want), buckets.Len())
+	}
+}

@@ -56,7 +56,7 @@ type rule struct {
 
 	n      int
 	d      time.Duration
-	hand   func(in *input, c int32) error // removes a value and calls the handler
+	hand   func(in *input, c int32, why removal) error // removes a value and calls the handler
 	gone   func(c int32) bool
 	stamp  func(c int32) time.Time
 	closed func() error
@@ -67,11 +67,10 @@ func (s Source[T]) rule(kind ruleKind, missing bool, r rule) Case {
 	return Case{rule: &r}
 }
 
-func (s Source[T]) hand(fn func(T) error) func(*input, int32) error {
-	return func(in *input, c int32) error {
+func (s Source[T]) hand(fn func(T) error) func(*input, int32, removal) error {
+	return func(in *input, c int32, why removal) error {
 		v := s.v.get(c)
-		in.remove(c)
-		in.sel.show()
+		in.dismiss(c, why)
 		return fn(v)
 	}
 }

@@ -182,7 +182,7 @@ func (in *input) newClass(k *kind) *class {
 		}
 	}
 	cls.ruled = cls.stamp != nil || len(cls.discards) > 0 || cls.otherwise != nil
-	cls.direct = cls.single != nil && !cls.ruled && len(s.observers) == 0
+	cls.direct = cls.single != nil && !cls.ruled && s.watchers == nil
 
 	s.mu.Lock()
 	in.classes = append(in.classes, cls)

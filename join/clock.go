@@ -148,6 +148,19 @@ func (s *Selector) resumeClocks() {
 		s.clock, s.ticking = slowest.clock, true
 		s.clockNanos.Store(s.clock.UnixNano())
 	}
+	if t := s.clockFrom; t != nil && (!s.ticking || t.After(s.clock)) {
+		s.setClock(*t)
+	}
+}
+
+// Clock returns the event clock of [Source.Stamp], and whether it has started.
+// It may be called from the selector's handlers, or between its calls.
+func (s *Selector) Clock() (now time.Time, started bool) { return s.clock, s.ticking }
+
+// ClockFrom starts the event clock at t, unless the sources have already taken it
+// further. It restores what [Selector.Clock] returned in another process.
+func ClockFrom(t time.Time) Case {
+	return Case{setting: &setting{"ClockFrom", false, func(s *Selector) { s.clockFrom = &t }}}
 }
 
 func (in *input) remember(epoch time.Time) {

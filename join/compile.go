@@ -179,6 +179,9 @@ func (s *Selector) finish() {
 		s.epoch = time.Now()
 	}
 	for _, p := range s.patterns {
+		if s.watchers != nil {
+			p.name = p.label()
+		}
 		p.inputs = make([]*input, 0, p.size)
 		for i, sv := range p.views {
 			for range p.slots[i].count {

@@ -156,18 +156,19 @@ func (in *input) remove(c int32) {
 	}
 }
 
-// hand gives a value to the handler of a rule.
-func (in *input) hand(c int32, r *rule, why removal) error {
-	in.note(c, why)
-	return r.hand(in, c)
+// dismiss removes a value for a rule.
+func (in *input) dismiss(c int32, why removal) {
+	in.announce(c, why)
+	in.remove(c)
+	in.sel.show()
+	in.removed[why].Add(1)
 }
 
 // discard drops a value if a Discard rule says so, and reports whether it did.
 func (in *input) discard(c int32) bool {
 	for _, r := range in.classOf(c).discards {
 		if r.gone(c) {
-			in.note(c, discarded)
-			in.remove(c)
+			in.dismiss(c, discarded)
 			return true
 		}
 	}

@@ -125,7 +125,7 @@ func (c *claim) drain(cells []int32) bool {
 		return false
 	}
 	for _, cell := range cells {
-		in.note(cell, drained)
+		in.announce(cell, drained)
 	}
 	in.sel.mu.Lock()
 	defer in.sel.mu.Unlock()
@@ -136,6 +136,7 @@ func (c *claim) drain(cells []int32) bool {
 		in.remove(cell)
 	}
 	in.sel.show()
+	in.removed[drained].Add(int64(len(cells)))
 	return true
 }
 

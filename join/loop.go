@@ -72,8 +72,8 @@ func (s *Selector) arrive() (ran bool, err error) {
 	if s.order == lastOrder {
 		s.chores = true
 	}
-	if len(s.observers) > 0 {
-		s.observe(arrived, in, c)
+	if s.watchers != nil {
+		s.watchers.value(Arrived, in, c)
 	}
 	return s.offer(in, c, cls)
 }
@@ -95,7 +95,7 @@ func (s *Selector) offer(in *input, c int32, cls *class) (ran bool, err error) {
 			return false, nil
 		}
 		if cls.otherwise != nil {
-			return true, in.hand(c, cls.otherwise, refused)
+			return true, cls.otherwise.hand(in, c, refused)
 		}
 	}
 	if cls.single != nil {
@@ -147,10 +147,9 @@ func (p *pattern) discardAny(match []handle) (dropped bool) {
 }
 
 func (s *Selector) fire(p *pattern, match []handle) error {
-	if len(s.observers) > 0 {
-		s.observeMatch(p, match)
+	if s.watchers != nil {
+		s.watchers.match(p, match)
 	}
-	p.fired.Add(1)
 	s.firing = p
 	return p.fire(s, match)
 }
@@ -166,15 +165,16 @@ func (s *Selector) consume(match []handle) {
 		in.remove(cellOf(match[i]))
 	}
 	s.show()
+	s.firing.fired.Add(1)
 }
 
 // tend does the most urgent one of the things that come before receiving.
 func (s *Selector) tend() (ran bool, err error) {
 	if cr, victim := s.overcrowded(); cr != nil {
-		return true, cr.in.hand(victim, cr.rule, evicted)
+		return true, cr.rule.hand(cr.in, victim, evicted)
 	}
 	if d := s.due(); d != nil {
-		return true, d.in.hand(d.heap[0].cell, d.rule, expired)
+		return true, d.rule.hand(d.in, d.heap[0].cell, expired)
 	}
 	if s.oversized() || s.order == lastOrder {
 		s.reindex()

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/joinery/joinery/chanset"
 	"github.com/joinery/joinery/matchers"
@@ -44,7 +45,8 @@ type Selector struct {
 	views     []*slotView
 	keyTypes  []reflect.Type
 	factory   matchers.Factory
-	observers []observer
+	watchers  *watchers // nil if there are none
+	clockFrom *time.Time
 	once      bool // made by Select, so that nobody can run it again
 
 	lease atomic.Pointer[lease]

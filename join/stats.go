@@ -56,7 +56,13 @@ type SlotStats struct {
 func (s *Selector) Stats() Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var stats Stats
+
+	// The loop shows that a value no longer waits before it counts how it left.
+	// Reading in the other order never counts one twice.
+	stats := Stats{Patterns: make([]PatternStats, len(s.patterns))}
+	for i, p := range s.patterns {
+		stats.Patterns[i] = PatternStats{Name: p.label(), Fired: p.fired.Load()}
+	}
 	waiting := make([]int64, len(s.views))
 	for _, in := range s.inputs {
 		st := in.stats()
@@ -71,8 +77,8 @@ func (s *Selector) Stats() Stats {
 	}
 
 	matched := map[*input]int64{}
-	for _, p := range s.patterns {
-		st := PatternStats{Name: p.label(), Fired: p.fired.Load()}
+	for n, p := range s.patterns {
+		st := &stats.Patterns[n]
 		for i, sl := range p.slots {
 			matched[p.views[i].in] += st.Fired * int64(sl.count)
 			slot := SlotStats{sl.label(), sl.count, waiting[p.views[i].number]}
@@ -80,7 +86,6 @@ func (s *Selector) Stats() Stats {
 				st.Empty = append(st.Empty, slot.Name)
 			}
 		}
-		stats.Patterns = append(stats.Patterns, st)
 	}
 
 	// Arrivals are not counted, since every value is accounted for elsewhere.

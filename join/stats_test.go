@@ -1,6 +1,7 @@
 package join_test
 
 import (
+	"context"
 	"log/slog"
 	"strings"
 	"sync"
@@ -80,4 +81,26 @@ msg="join: matched" pattern=twice seqs="[2 3]"
 `, run(join.Trace, slog.LevelDebug))
 	assert.Contains(t, run(join.TraceValues, slog.LevelDebug), `evicted" source=words seq=1 value=secret`)
 	assert.Empty(t, run(join.Trace, slog.LevelInfo))
+}
+
+func TestStatsFromAnotherGoroutineNeverCountAValueTwice(t *testing.T) {
+	as, bs := join.Values[int](), join.Values[int]()
+	s := mustNew(t, join.On2(as, bs).Do(ignore2), as.Evict(1, ignore))
+	ctx, stop := context.WithCancel(t.Context())
+	var wg sync.WaitGroup
+	defer wg.Wait()
+	defer stop()
+	wg.Go(func() {
+		for ctx.Err() == nil {
+			s.Stats()
+		}
+	})
+	for round := range int64(5000) {
+		as.Put(0)
+		as.Put(0)
+		require.NoError(t, s.Run(ctx))
+		bs.Put(0)
+		require.NoError(t, s.Run(ctx))
+		require.Equal(t, 2*(round+1), s.Stats().Sources[0].Received)
+	}
 }

@@ -49,7 +49,7 @@ func run(ctx context.Context, args []string, window time.Duration, in io.Reader,
 		if err != nil {
 			return err
 		}
-		defer f.Close()
+		defer func() { _ = f.Close() }()
 		name, in = args[0], f
 	}
 

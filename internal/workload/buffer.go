@@ -49,7 +49,7 @@ func BoundedBuffer(producers, itemsEach int) Run {
 		}
 		go func() { clients.Wait(); box.Close() }()
 
-		deliver := func(g get, v item, left free) error {
+		deliver := func(g get, v item, left free) error { //nolint:unparam // It is a handler.
 			matches++
 			box.Put(left + 1)
 			g.reply <- int(v)

@@ -84,8 +84,8 @@ func crowded(f matchers.Factory, guard func([]matchers.Handle) bool) *game {
 func checkPanic(f matchers.Factory) (err error) {
 	boom := errors.New("boom")
 	defer func() {
-		if p := recover(); p != any(boom) { //nolint:errorlint // The very value must arrive.
-			err = fmt.Errorf("matchertest: a guard panicked with %q, but the caller of Offer got %v", boom, p)
+		if p := recover(); p != any(boom) {
+			err = fmt.Errorf("matchertest: a guard panicked with %q, but the caller of Offer got %v", boom.Error(), p)
 		}
 	}()
 	g := crowded(f, func(match []matchers.Handle) bool {

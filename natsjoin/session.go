@@ -1,0 +1,143 @@
+package natsjoin
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A session is a worker for as long as its lease holds. One that lapses gives up
+// everything, and the worker starts another under a new id.
+//
+// Workers do not talk to each other. Each works out its share from the list of
+// those present, hands on what it has above that, and takes free partitions while
+// it has less. Two that reach for the same one are parted by its checkpoint's revision.
+type session[E any] struct {
+	presence
+	stream *Stream[E]
+	worker Worker[E]
+	group  *errgroup.Group
+
+	mu    sync.Mutex
+	owned map[int]*tenure
+}
+
+type tenure struct {
+	release  chan struct{}
+	released bool
+}
+
+func runSession[E any](ctx context.Context, stream *Stream[E], w Worker[E]) error {
+	s := &session[E]{stream: stream, worker: w, owned: map[int]*tenure{}}
+	if err := s.enter(ctx, stream.remote); err != nil {
+		return stream.failure(err)
+	}
+	defer s.leave(ctx)
+	s.group, ctx = errgroup.WithContext(ctx)
+	s.group.Go(func() error { return s.keep(ctx) })
+	s.group.Go(func() error {
+		for {
+			if err := s.balance(ctx); isPermanent(err) {
+				return stream.failure(err)
+			} else if err != nil {
+				stream.warn(ctx, "sharing the partitions", err)
+			}
+			if !sleep(ctx, min(stream.lease/10, time.Second)) {
+				return ctx.Err()
+			}
+		}
+	})
+	return s.group.Wait()
+}
+
+func (s *session[E]) balance(ctx context.Context) error {
+	var ids []string
+	list := func(ctx context.Context) (err error) {
+		ids, err = s.stream.present(ctx)
+		return err
+	}
+	if err := within(ctx, patience, list); err != nil {
+		return err
+	}
+	rank, total := slices.Index(ids, s.id), s.stream.partitions
+	if rank < 0 {
+		return errors.New("this worker is not listed")
+	}
+	share, first := (total+len(ids)-1-rank)/len(ids), rank*total/len(ids)
+
+	for i, lacking := 0, s.keepAtMost(share); i < total && lacking > 0; i++ {
+		number := (first + i) % total
+		if s.owns(number) {
+			continue
+		}
+		err := within(ctx, patience, func(limited context.Context) error {
+			cp, err := s.stream.load(limited, number)
+			if err != nil {
+				return err
+			}
+			taken := func() bool { return cp.Owner != s.id && slices.Contains(ids, cp.Owner) }
+			if cp.Owner != "" && !taken() {
+				err = list(limited) // the owner may have come since the last list
+			}
+			if err != nil || taken() {
+				return err
+			}
+			if cp.Owner = s.id; s.lapsed() {
+				return errLapsed
+			}
+			if err = s.stream.save(limited, number, cp); err == nil {
+				s.start(ctx, number, cp)
+				lacking--
+			}
+			return err
+		})
+		if err != nil && !errors.Is(err, errFenced) {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepAtMost releases the partitions above a share, and returns how many it lacks.
+func (s *session[E]) keepAtMost(share int) int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, t := range s.owned {
+		switch {
+		case t.released:
+		case share > 0:
+			share--
+		default:
+			t.released = true
+			close(t.release)
+		}
+	}
+	return share
+}
+
+func (s *session[E]) owns(number int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.owned[number] != nil
+}
+
+func (s *session[E]) start(ctx context.Context, number int, from *checkpoint) {
+	t := &tenure{release: make(chan struct{})}
+	s.mu.Lock()
+	s.owned[number] = t
+	s.mu.Unlock()
+	log := s.stream.log.With("partition", number)
+	log.DebugContext(ctx, "natsjoin: took a partition", "position", from.Position, "waiting", len(from.waiting))
+	s.group.Go(func() error {
+		err := s.own(ctx, number, from, t.release)
+		log.DebugContext(ctx, "natsjoin: left a partition")
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.owned, number)
+		return err
+	})
+}

@@ -3,7 +3,6 @@ package chanset
 import (
 	"fmt"
 	"reflect"
-	"time"
 )
 
 // A Member is the place of one channel or queue in a [Set].
@@ -31,7 +30,8 @@ type input interface {
 type channel interface {
 	value() reflect.Value
 	deliverValue(v reflect.Value, ok bool)
-	wait(done, wake <-chan struct{}, timeout <-chan time.Time) bool
+	// waitAlike is waitTyped for channels of its own type.
+	waitAlike(on signals) (delivered, fits bool)
 }
 
 // Add makes ch a member of s. The set calls fn(v, true) for each value that it
@@ -150,16 +150,8 @@ func (c *chanMember[T]) poll() bool {
 	}
 }
 
-func (c *chanMember[T]) wait(done, wake <-chan struct{}, timeout <-chan time.Time) bool {
-	select {
-	case v, ok := <-c.ch:
-		c.deliver(v, ok)
-		return true
-	case <-done:
-	case <-wake:
-	case <-timeout:
-	}
-	return false
+func (c *chanMember[T]) waitAlike(on signals) (delivered, fits bool) {
+	return waitTyped[T, T, T, T](c.set, on)
 }
 
 func (c *chanMember[T]) deliverValue(v reflect.Value, ok bool) {

@@ -10,8 +10,8 @@
 //
 // While values are ready it uses plain non-blocking receives: it does not
 // allocate, and the time per value does not depend on the size of the set.
-// Only when it must block on two or more channels does it use reflection, at
-// a cost linear in their number.
+// It uses reflection only to block, at a cost linear in the number of channels,
+// and for up to four channels not even then: see [Expect].
 //
 // Members that stay ready take turns. A turn is one value, or up to 32 for a large
 // channel that is full. A channel that was found empty is looked at again within
@@ -46,9 +46,10 @@ type Set struct {
 	channels int
 	queues   int
 
-	wake    chan struct{}
-	cases   []reflect.SelectCase
-	members []*Member // the member behind each of cases
+	wake     chan struct{}
+	expected func(*Set, signals) (delivered, fits bool)
+	cases    []reflect.SelectCase
+	members  []*Member // the member behind each of cases
 }
 
 // Open returns the number of members that are not paused and have not been

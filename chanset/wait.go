@@ -23,7 +23,7 @@ func (s *Set) Wait(ctx context.Context, timeout <-chan time.Time) bool {
 	if s.ready.len > 0 {
 		return false
 	}
-	var wake <-chan struct{}
+	on := signals{done: ctx.Done(), timeout: timeout}
 	if s.queues > 0 {
 		if s.wake == nil {
 			s.wake = make(chan struct{}, 1)
@@ -31,31 +31,41 @@ func (s *Set) Wait(ctx context.Context, timeout <-chan time.Time) bool {
 		if !s.woken.CompareAndSwap(nil, &parked) {
 			return false
 		}
-		wake = s.wake
+		on.wake = s.wake
 	}
-	switch done := ctx.Done(); {
-	case s.idle.len > 1:
-		if s.waitMany(done, wake, timeout) {
-			return true
-		}
-	case s.idle.len == 1:
-		if s.idle.head.channel.wait(done, wake, timeout) {
+	switch {
+	case s.idle.len > 0:
+		if s.waitChannels(on) {
 			return true
 		}
 	case timeout == nil:
 		select {
-		case <-done:
-		case <-wake:
+		case <-on.done:
+		case <-on.wake:
 		}
 	default:
 		select {
-		case <-done:
-		case <-wake:
+		case <-on.done:
+		case <-on.wake:
 		case <-timeout:
 		}
 	}
 	s.unpark()
 	return false
+}
+
+func (s *Set) waitChannels(on signals) (delivered bool) {
+	fits := false
+	if s.idle.len <= mostTyped && s.expected != nil {
+		delivered, fits = s.expected(s, on)
+	}
+	if s.idle.len <= mostTyped && !fits {
+		delivered, fits = s.idle.head.channel.waitAlike(on)
+	}
+	if !fits {
+		return s.waitReflecting(on)
+	}
+	return delivered
 }
 
 func (s *Set) unpark() {
@@ -64,7 +74,7 @@ func (s *Set) unpark() {
 	}
 }
 
-func (s *Set) waitMany(done, wake <-chan struct{}, timeout <-chan time.Time) bool {
+func (s *Set) waitReflecting(on signals) bool {
 	cases, members := s.cases[:0], s.members[:0]
 	add := func(ch reflect.Value) {
 		if !ch.IsNil() {
@@ -76,9 +86,9 @@ func (s *Set) waitMany(done, wake <-chan struct{}, timeout <-chan time.Time) boo
 			members = append(members, m)
 		}
 	}
-	add(reflect.ValueOf(done))
-	add(reflect.ValueOf(wake))
-	add(reflect.ValueOf(timeout))
+	add(reflect.ValueOf(on.done))
+	add(reflect.ValueOf(on.wake))
+	add(reflect.ValueOf(on.timeout))
 
 	i, v, ok := reflect.Select(cases)
 	var from *Member

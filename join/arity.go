@@ -2,6 +2,12 @@
 
 package join
 
+import (
+	"time"
+
+	"github.com/joinery/joinery/chanset"
+)
+
 // A Pattern is a pattern of one term that has no handler yet. It is immutable.
 type Pattern[A any] struct {
 	shape shape
@@ -12,6 +18,7 @@ type Pattern[A any] struct {
 func On[A any](a Term[A]) Pattern[A] {
 	var p Pattern[A]
 	p.a = add(&p.shape, a)
+	p.shape.expect = chanset.Expect[A, A, struct{}, time.Time]
 	return p
 }
 
@@ -46,6 +53,7 @@ func On2[A, B any](a Term[A], b Term[B]) Pattern2[A, B] {
 	var p Pattern2[A, B]
 	p.a = add(&p.shape, a)
 	p.b = add(&p.shape, b)
+	p.shape.expect = chanset.Expect[A, B, struct{}, time.Time]
 	return p
 }
 
@@ -82,6 +90,7 @@ func On3[A, B, C any](a Term[A], b Term[B], c Term[C]) Pattern3[A, B, C] {
 	p.a = add(&p.shape, a)
 	p.b = add(&p.shape, b)
 	p.c = add(&p.shape, c)
+	p.shape.expect = chanset.Expect[A, B, C, struct{}]
 	return p
 }
 
@@ -120,6 +129,7 @@ func On4[A, B, C, D any](a Term[A], b Term[B], c Term[C], d Term[D]) Pattern4[A,
 	p.b = add(&p.shape, b)
 	p.c = add(&p.shape, c)
 	p.d = add(&p.shape, d)
+	p.shape.expect = chanset.Expect[A, B, C, D]
 	return p
 }
 

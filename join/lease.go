@@ -167,6 +167,13 @@ func (s *Selector) listen() {
 	for _, w := range ways {
 		w.in.member[w.via] = w.in.values.listen(w.in, w.via)
 	}
+	widest := 0
+	for _, p := range s.patterns {
+		if p.expect != nil && len(p.slots) > widest {
+			widest = len(p.slots)
+			p.expect(s.set)
+		}
+	}
 	s.resumeClocks()
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/joinery/joinery/chanset"
 	"github.com/joinery/joinery/matchers"
 )
 
@@ -113,7 +114,9 @@ type shape struct {
 	guard func(match []handle) bool
 	// fire reads the arguments, calls s.consume and then the handler.
 	fire func(s *Selector, match []handle) error
-	flaw string
+	// expect, unless nil, tells a set the types of the terms.
+	expect func(*chanset.Set)
+	flaw   string
 }
 
 // add appends a term to p, and returns how to read it.

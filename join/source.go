@@ -24,7 +24,7 @@ func From[T any](ch <-chan T) Source[T] {
 	if ch != nil {
 		b.channel = ch
 	}
-	b.queue.Close()
+	b.queue.Init(nil)
 	return wholeView(b)
 }
 
@@ -43,12 +43,9 @@ func Mailbox[T any]() Source[T] { return wholeView(newBuffer[T]()) }
 // Values returns a source with no channel and vs queued, for tokens and state
 // that handlers Put back. It is never open, so it does not keep a Select going.
 func Values[T any](vs ...T) Source[T] {
-	s := Mailbox[T]()
-	for _, v := range vs {
-		s.Put(v)
-	}
-	s.Close()
-	return s
+	b := newBuffer[T]()
+	b.queue.Init(vs)
+	return wholeView(b)
 }
 
 // Put queues v on the source behind this view, whether or not the view accepts

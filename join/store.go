@@ -81,11 +81,11 @@ type values interface {
 }
 
 type buffer[T any] struct {
+	queue queue.Queue[T] // first, so that no other field shares its writers' cache line
 	store
 	vals   []T
 	ch     <-chan T
 	signal bool
-	queue  queue.Queue[T]
 }
 
 func newBuffer[T any]() *buffer[T] {

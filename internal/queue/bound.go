@@ -36,10 +36,7 @@ func (b *bound[T]) next() *waiter[T] {
 
 // SetBound makes Offer, OfferWait and Reserve respect a limit. It must be
 // called before any other use of q.
-func (q *Queue[T]) SetBound(limit int) { q.bound = &bound[T]{limit: limit} }
-
-// Bounded reports whether SetBound was called.
-func (q *Queue[T]) Bounded() bool { return q.bound != nil }
+func (q *Queue[T]) SetBound(limit int) { q.bound, q.bounded = &bound[T]{limit: limit}, true }
 
 // admit takes one place. The caller holds q.mu.
 func (q *Queue[T]) admit() error {
@@ -107,7 +104,7 @@ func (q *Queue[T]) Reserve() error {
 
 // Release gives up the place of one value or reservation.
 func (q *Queue[T]) Release() {
-	if q.bound != nil {
+	if q.bounded {
 		q.release()
 	}
 }

@@ -27,13 +27,14 @@ type Queue[T any] struct {
 	mu      sync.Mutex
 	in      []T
 	sleeper Waker
+	bound   *bound[T] // the pointer is fixed before use; mu guards what it points to
 	closed  bool
 
 	_ [56]byte // keeps the reader's fields off the writers' cache line
 
-	out   []T
-	head  int
-	bound *bound[T] // the pointer is fixed before use; mu guards what it points to
+	bounded bool // bound is set
+	out     []T
+	head    int
 }
 
 // Put appends v, even to a queue that is closed or at its bound.
@@ -45,6 +46,9 @@ func (q *Queue[T]) Put(v T) {
 	q.in = append(q.in, v)
 	q.unlockAndWake()
 }
+
+// Init fills a new queue with a copy of vs, and closes it.
+func (q *Queue[T]) Init(vs []T) { q.out, q.closed = slices.Clone(vs), true }
 
 // Close marks the queue closed and turns away the writers that wait for room.
 func (q *Queue[T]) Close() {

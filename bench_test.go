@@ -18,6 +18,7 @@ import (
 
 	"github.com/joinery/joinery/internal/workload"
 	"github.com/joinery/joinery/join"
+	"github.com/joinery/joinery/matchers"
 )
 
 type contender struct {
@@ -243,7 +244,11 @@ func BenchmarkPatterns(b *testing.B) {
 // onMatchers runs a workload of the paper on each matcher but those that would
 // take minutes. An operation is a whole run, from the first Put, New included.
 func onMatchers(b *testing.B, name string, want int, build func() workload.Run, tooSlow ...string) {
-	run := sync.OnceValue(build)
+	run := sync.OnceValue(func() workload.Run {
+		run := build()
+		_, _ = run(matchers.Indexed) // or the first matcher alone would pay for growing the heap
+		return run
+	})
 	for _, m := range workload.Matchers {
 		if slices.Contains(tooSlow, m.Name) {
 			continue

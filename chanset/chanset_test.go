@@ -40,6 +40,25 @@ func Example() {
 }
 
 // A queue that carries new channels into the set while it runs.
+func ExampleExpect() {
+	lines, codes := make(chan string), make(chan int)
+	go func() {
+		lines <- "done"
+		codes <- 0
+	}()
+
+	var set chanset.Set
+	chanset.Expect[string, int, int, int](&set)
+	chanset.Add(&set, lines, func(line string, _ bool) { fmt.Println("line:", line) })
+	chanset.Add(&set, codes, func(code int, _ bool) { fmt.Println("code:", code) })
+	for range 2 {
+		_ = set.Recv(context.Background())
+	}
+	// Output:
+	// line: done
+	// code: 0
+}
+
 func ExampleAddQueue() {
 	var set chanset.Set
 	var subscriptions chanset.Queue[chan string]
@@ -95,7 +114,7 @@ func TestNoReadyMemberStarves(t *testing.T) {
 }
 
 func TestBlockingOnAnyNumberOfChannels(t *testing.T) {
-	for n := range 4 {
+	for n := range 7 {
 		synctest.Test(t, func(t *testing.T) {
 			var set chanset.Set
 			var q chanset.Queue[int]
@@ -108,7 +127,7 @@ func TestBlockingOnAnyNumberOfChannels(t *testing.T) {
 				chanset.Add(&set, ch, note)
 				senders = append(senders, func(v int) { ch <- v })
 			}
-			if n == 3 {
+			if n%3 == 0 {
 				chanset.Add(&set, nil, note)
 			}
 			for i, send := range senders {
@@ -127,6 +146,35 @@ func TestBlockingOnAnyNumberOfChannels(t *testing.T) {
 			assert.Equal(t, context.DeadlineExceeded, set.Recv(ctx))
 			q.Put(9)
 			assert.Equal(t, context.DeadlineExceeded, set.Recv(ctx), "a done context wins")
+		})
+	}
+}
+
+// Whether or not the expected types fit, every channel is heard, and its close too.
+func TestExpect(t *testing.T) {
+	for name, expect := range map[string]func(*chanset.Set){
+		"all":  chanset.Expect[string, error, int, int],
+		"some": chanset.Expect[int, string, bool, bool],
+		"none": func(*chanset.Set) {},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			var set chanset.Set
+			var got []string
+			expect(&set)
+			a, b, c, d := make(chan int), make(chan int), make(chan string), make(chan error)
+			chanset.Add(&set, a, func(v int, ok bool) { got = append(got, fmt.Sprint("a", v, ok)) })
+			chanset.Add(&set, b, func(v int, ok bool) { got = append(got, fmt.Sprint("b", v, ok)) })
+			chanset.Add(&set, c, func(v string, ok bool) { got = append(got, fmt.Sprint("c", v, ok)) })
+			chanset.Add(&set, d, func(v error, ok bool) { got = append(got, fmt.Sprint("d", v, ok)) })
+			for _, step := range []func(){
+				func() { b <- 2 }, func() { d <- nil }, func() { a <- 1 }, func() { c <- "x" },
+				func() { close(c) }, func() { close(a) }, func() { close(d) }, func() { close(b) },
+			} {
+				time.AfterFunc(time.Second, step)
+				require.NoError(t, set.Recv(t.Context()))
+			}
+			assert.Equal(t, chanset.ErrEmpty, set.Recv(t.Context()))
+			assert.Equal(t, []string{"b2 true", "d<nil> true", "a1 true", "cxtrue", "cfalse", "a0 false", "d<nil> false", "b0 false"}, got, name)
 		})
 	}
 }

@@ -40,10 +40,11 @@ type kind struct {
 	dynamic reflect.Type
 	id      uintptr // its key in input.kinds
 	index   map[*filter]int
-	filters []kindFilter // a parent comes before its children
-	passed  []byte       // scratch: by filter, 1 if the value passes
-	classes map[string]*class
-	sole    *class // the only class, if there are no filters
+	filters []kindFilter      // a parent comes before its children
+	passed  []byte            // scratch: by filter, 1 if the value passes
+	few     []*class          // by passed as a binary number, if there are few filters
+	classes map[string]*class // by passed, otherwise
+	sole    *class            // the only class, if there are no filters
 }
 
 type kindFilter struct {
@@ -64,11 +65,18 @@ func (in *input) classify(c int32) *class {
 	if k.sole != nil {
 		return k.sole
 	}
+	bits := 0
 	for i, f := range k.filters {
-		k.passed[i] = 0
+		k.passed[i], bits = 0, bits<<1
 		if (f.parent < 0 || k.passed[f.parent] == 1) && f.keep(c) {
-			k.passed[i] = 1
+			k.passed[i], bits = 1, bits|1
 		}
+	}
+	if k.few != nil {
+		if k.few[bits] == nil {
+			k.few[bits] = in.newClass(k)
+		}
+		return k.few[bits]
 	}
 	cls := k.classes[string(k.passed)]
 	if cls == nil {
@@ -110,12 +118,15 @@ func (in *input) newKind(dynamic reflect.Type) *kind {
 			k.add(r.slot.view.filter)
 		}
 	}
-	if len(k.filters) > 0 {
-		k.passed, k.classes = make([]byte, len(k.filters)), map[string]*class{}
-		return k
-	}
-	if k.sole = in.newClass(k); !in.dynamic {
-		in.sole = k.sole
+	switch n := len(k.filters); {
+	case n > 5:
+		k.passed, k.classes = make([]byte, n), map[string]*class{}
+	case n > 0:
+		k.passed, k.few = make([]byte, n), make([]*class, 1<<n)
+	default:
+		if k.sole = in.newClass(k); !in.dynamic {
+			in.sole = k.sole
+		}
 	}
 	return k
 }

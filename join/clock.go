@@ -16,17 +16,16 @@ type clocks struct {
 	// Wall time is in nanoseconds since epoch, read at most once for an arrival.
 	epoch    time.Time
 	now      int64
-	nowKnown bool
 	nextWall int64 // no wall deadline is earlier; it may be too early
 
 	timer    *time.Timer // the only one
-	armed    bool
 	armedFor int64
 
 	stamped    []*input
-	clock      time.Time // the event clock, once ticking
-	ticking    bool
+	clock      time.Time    // the event clock, once ticking
 	clockNanos atomic.Int64 // for Stats
+
+	nowKnown, armed, ticking bool
 }
 
 func (s *clocks) wallNow() int64 {

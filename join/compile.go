@@ -161,8 +161,9 @@ func (b *builder) addRule(r *rule) string {
 
 // finish works out what depends on all the cases together.
 func (s *Selector) finish() {
+	var keyTypes []reflect.Type
 	for _, in := range s.inputs {
-		in.layOutKeys()
+		keyTypes = in.layOutKeys(keyTypes)
 		for _, r := range in.rules {
 			if r.kind != expireRule {
 				continue
@@ -175,6 +176,7 @@ func (s *Selector) finish() {
 			}
 		}
 	}
+	s.keyTypes = int32(len(keyTypes))
 	if len(s.wall) > 0 {
 		s.epoch = time.Now()
 	}
@@ -195,8 +197,8 @@ func (s *Selector) finish() {
 
 // layOutKeys gives each key in use a column of in.keys. Keys that apply to
 // different dynamic types share columns, so that a row is no longer than the
-// most keys that one value can have.
-func (in *input) layOutKeys() {
+// most keys that one value can have. It appends the types that are new.
+func (in *input) layOutKeys(keyTypes []reflect.Type) []reflect.Type {
 	var keys []*key
 	for _, sv := range in.views {
 		keys = append(keys, sv.keys...)
@@ -213,15 +215,16 @@ func (in *input) layOutKeys() {
 			if (k.only == nil) != general || in.column(k) != nil {
 				continue
 			}
-			keyType := slices.Index(in.sel.keyTypes, k.typ)
+			keyType := slices.Index(keyTypes, k.typ)
 			if keyType < 0 {
-				keyType, in.sel.keyTypes = len(in.sel.keyTypes), append(in.sel.keyTypes, k.typ)
+				keyType, keyTypes = len(keyTypes), append(keyTypes, k.typ)
 			}
 			in.columns = append(in.columns, column{k, keyType, base + width[k.only]})
 			width[k.only]++
 			in.stride = max(in.stride, base+width[k.only])
 		}
 	}
+	return keyTypes
 }
 
 // spec describes the patterns to a matcher.

@@ -211,7 +211,7 @@ func (s *Selector) dropIndex() {
 // reindex builds the index from the stores, with every value pending.
 func (s *Selector) reindex() {
 	s.dropIndex()
-	s.tables = make([]keyTable, len(s.keyTypes))
+	s.tables = make([]keyTable, s.keyTypes)
 	s.mu.Lock()
 	for _, in := range s.inputs {
 		for _, cls := range in.classes {

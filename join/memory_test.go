@@ -157,3 +157,22 @@ func TestNoAllocationPerMatch(t *testing.T) {
 		assert.NoError(t, err)
 	}
 }
+
+func TestParkingDoesNotAllocate(t *testing.T) {
+	ints, texts := make(chan int), make(chan string)
+	s, err := New(On2(From(ints), From(texts)).Do(skip2))
+	require.NoError(t, err)
+	rounds := make(chan struct{})
+	defer close(rounds)
+	go func() {
+		for range rounds {
+			texts <- ""
+			ints <- 1
+		}
+	}()
+	assert.Zero(t, testing.AllocsPerRun(1000, func() {
+		rounds <- struct{}{}
+		err = s.Next(t.Context())
+	}))
+	assert.NoError(t, err)
+}

@@ -3,7 +3,6 @@ package join
 import (
 	"context"
 	"errors"
-	"reflect"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -43,10 +42,10 @@ type Selector struct {
 	inputs    []*input
 	patterns  []*pattern
 	views     []*slotView
-	keyTypes  []reflect.Type
 	factory   matchers.Factory
 	watchers  *watchers // nil if there are none
 	clockFrom *time.Time
+	keyTypes  int32
 	once      bool // made by Select, so that nobody can run it again
 
 	lease atomic.Pointer[lease]
@@ -56,17 +55,17 @@ type Selector struct {
 
 	// The running call.
 	ctx         context.Context
-	interrupted atomic.Bool // a search has been told to stop
-	staged      *input      // has a value that is received and not yet stored
-	firing      *pattern    // the last to fire on stored values
+	staged      *input   // has a value that is received and not yet stored
+	firing      *pattern // the last to fire on stored values
 	one         [1]handle
+	interrupted atomic.Bool // a search has been told to stop
 
 	// chores is set if tend may have something to do, other than by wall time.
 	chores  bool
+	full    bool   // an input may be at the default bound
 	crowded ref    // an arrival that left too many for an Evict rule
 	pending []ref  // stored and not yet offered, the oldest last
 	ending  *input // may have ended
-	full    bool   // an input may be at the default bound
 
 	// The index, which reindex starts afresh.
 	matcher matchers.Matcher // nil until a value needs it

@@ -42,6 +42,7 @@ type store struct {
 	channel any  // the channel, for comparison; nil if there is none
 	limited bool // made from a channel, even a nil one, so that Limit applies
 	open    bool // the channel has not been seen to close
+	signal  bool // its close yields a value
 
 	// The last seq that came from the channel and from the queue. A selector
 	// numbers on from the highest, and gives the lowest the first turn.
@@ -83,9 +84,8 @@ type values interface {
 type buffer[T any] struct {
 	queue queue.Queue[T] // first, so that no other field shares its writers' cache line
 	store
-	vals   []T
-	ch     <-chan T
-	signal bool
+	vals []T
+	ch   <-chan T
 }
 
 func newBuffer[T any]() *buffer[T] {
@@ -221,9 +221,9 @@ func (st *store) waiting() []int32 {
 	return used
 }
 
-// shrink packs the values into a smaller ring if they fill less than half.
+// shrink packs the values into a smaller ring if they fill less than a third.
 func (st *store) shrink() {
-	if len(st.cells) <= 2*(st.live+minCells) {
+	if len(st.cells) <= 3*(st.live+minCells) {
 		return
 	}
 	to := int32(0)

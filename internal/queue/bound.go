@@ -59,7 +59,7 @@ func (q *Queue[T]) Offer(v T) error {
 		q.mu.Unlock()
 		return err
 	}
-	q.in = append(q.in, v)
+	q.push(v)
 	q.unlockAndWake()
 	return nil
 }
@@ -70,7 +70,7 @@ func (q *Queue[T]) OfferWait(ctx context.Context, v T) error {
 	q.mu.Lock()
 	switch err := q.admit(); {
 	case err == nil:
-		q.in = append(q.in, v)
+		q.push(v)
 		q.unlockAndWake()
 		return nil
 	case q.closed:
@@ -118,7 +118,7 @@ func (q *Queue[T]) release() {
 		return
 	}
 	w := b.next()
-	q.in = append(q.in, w.v)
+	q.push(w.v)
 	w.result <- nil
 	q.unlockAndWake()
 }

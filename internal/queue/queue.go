@@ -2,9 +2,10 @@
 // every join.Source and every actor's mailbox.
 //
 // Writers append to one slice under a mutex. The reader swaps that slice for
-// its own spent one and then reads without locking. The order of the queue is
-// out[head:] followed by in. A reader that finds the queue empty leaves a
-// Waker, which is called exactly once, by the next Put or Close.
+// its own spent one and then reads without locking. A long backlog is kept in
+// chunks, so that it is never copied and is freed as it is read. The order of the
+// queue is out[head:], the chunks of full, and in. A reader that finds the queue
+// empty leaves a Waker, which is called exactly once, by the next Put or Close.
 package queue
 
 import (
@@ -12,8 +13,8 @@ import (
 	"sync"
 )
 
-// spare is the capacity that an empty slice may keep.
-const spare = 4096
+// chunk is the length from which a slice is not grown.
+const chunk = 2048
 
 // A Waker is told that a queue it found empty has changed. Wake must not block.
 type Waker interface{ Wake() }
@@ -30,7 +31,10 @@ type Queue[T any] struct {
 	bound   *bound[T] // the pointer is fixed before use; mu guards what it points to
 	closed  bool
 
-	_ [56]byte // keeps the reader's fields off the writers' cache line
+	// These are seldom written, and keep the reader off the writers' cache line.
+	full  [][]T
+	spare []T // an empty chunk
+	_     [8]byte
 
 	bounded bool // bound is set
 	out     []T
@@ -43,8 +47,18 @@ func (q *Queue[T]) Put(v T) {
 	if q.bound != nil {
 		q.bound.held++
 	}
-	q.in = append(q.in, v)
+	q.push(v)
 	q.unlockAndWake()
+}
+
+func (q *Queue[T]) push(v T) {
+	if len(q.in) == cap(q.in) && len(q.in) >= chunk {
+		q.full = append(q.full, q.in)
+		if q.in, q.spare = q.spare, nil; q.in == nil {
+			q.in = make([]T, 0, chunk)
+		}
+	}
+	q.in = append(q.in, v)
 }
 
 // Init fills a new queue with a copy of vs, and closes it.
@@ -94,14 +108,21 @@ func (q *Queue[T]) Pop() T {
 func (q *Queue[T]) Refill(w Waker) (ready, closed bool) {
 	q.mu.Lock()
 	spent := q.out[:0]
-	if cap(spent) > spare && len(q.in) < cap(spent)/16 {
+	if q.head = 0; cap(spent) > 2*chunk { // from Init or Delete
 		spent = nil
 	}
-	q.out, q.in, q.head = q.in, spent, 0
+	if len(q.full) > 0 {
+		q.out, q.full[0], q.full = q.full[0], nil, q.full[1:]
+		if cap(spent) >= chunk {
+			q.spare = spent
+		}
+	} else {
+		q.out, q.in = q.in, spent
+	}
 	if ready = len(q.out) > 0; !ready {
 		q.sleeper, closed = w, q.closed
-		if cap(q.out) > spare {
-			q.out = nil
+		if q.full != nil {
+			q.full, q.spare = nil, nil
 		}
 	}
 	q.mu.Unlock()
@@ -121,14 +142,21 @@ func (q *Queue[T]) Forget(w Waker) {
 func (q *Queue[T]) State() (n int, closed bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return len(q.out) - q.head + len(q.in), q.closed
+	for _, part := range q.full {
+		n += len(part)
+	}
+	return n + len(q.out) - q.head + len(q.in), q.closed
+}
+
+func (q *Queue[T]) all() []T {
+	return slices.Concat(append(append([][]T{q.out[q.head:]}, q.full...), q.in)...)
 }
 
 // Snapshot returns a copy of the queued values, oldest first.
 func (q *Queue[T]) Snapshot() []T {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return slices.Concat(q.out[q.head:], q.in)
+	return q.all()
 }
 
 // Delete removes the values at the given ascending positions of a Snapshot
@@ -137,12 +165,12 @@ func (q *Queue[T]) Delete(positions []int) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	var kept []T
-	for i, v := range slices.Concat(q.out[q.head:], q.in) {
+	for i, v := range q.all() {
 		if len(positions) > 0 && positions[0] == i {
 			positions = positions[1:]
 		} else {
 			kept = append(kept, v)
 		}
 	}
-	q.out, q.in, q.head = nil, kept, 0
+	q.out, q.head, q.full, q.spare, q.in = kept, 0, nil, nil, nil
 }

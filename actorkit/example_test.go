@@ -1,0 +1,150 @@
+package actorkit_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/joinery/joinery/actorkit"
+	"github.com/joinery/joinery/join"
+)
+
+// A queue is one pattern: an item and someone who wants it.
+func Example() {
+	type take struct{ reply actorkit.Reply[string] }
+	ctx := context.Background()
+
+	queue := actorkit.Spawn(ctx, func(ctx context.Context, self actorkit.Self[any]) (served int, err error) {
+		items, takes := join.As[string](self.Inbox), join.As[take](self.Inbox)
+		err = join.Select(ctx,
+			join.On2(items, takes).Do(func(item string, t take) error {
+				if t.reply.Send(item) {
+					served++
+				} else {
+					items.Put(item)
+				}
+				return nil
+			}),
+			takes.Discard(func(t take) bool { return t.reply.Gone() }),
+		)
+		return served, err
+	})
+
+	_ = queue.Ref().Send("first")
+	_ = queue.Ref().Send("second")
+	fmt.Println(actorkit.Ask(ctx, queue.Ref(), func(r actorkit.Reply[string]) any { return take{r} }))
+	queue.Close()
+	fmt.Println(queue.Wait(ctx))
+	fmt.Println(queue.Leftovers(), queue.Ref().Send("third"))
+	// Output:
+	// first <nil>
+	// 1 <nil>
+	// [second] actorkit: actor stopped
+}
+
+func echo(_ context.Context, _ actorkit.Ref[string], m string) error {
+	fmt.Println(m)
+	return nil
+}
+
+func ExampleSpawnSimple() {
+	a := actorkit.SpawnSimple(context.Background(), echo)
+	_ = a.Ref().Send("hello")
+	a.Close()
+	<-a.Done()
+	// Output: hello
+}
+
+func ExampleRestart() {
+	ctx := context.Background()
+	a := actorkit.SpawnSimple(ctx, func(_ context.Context, _ actorkit.Ref[int], n int) error {
+		fmt.Println(60 / n)
+		return nil
+	}, actorkit.Restart(1, time.Minute), actorkit.Backoff(time.Millisecond, time.Second))
+	for _, n := range []int{2, 0, 3, 0, 4} {
+		_ = a.Ref().Send(n)
+	}
+
+	_, err := a.Wait(ctx)
+	if p, ok := errors.AsType[*actorkit.PanicError](err); ok {
+		fmt.Println(p.Value, a.Leftovers())
+	}
+	// Output:
+	// 30
+	// 20
+	// runtime error: integer divide by zero [4]
+}
+
+func ExampleCapacity() {
+	ctx, start := context.Background(), make(chan struct{})
+	a := actorkit.Spawn(ctx, func(ctx context.Context, self actorkit.Self[int]) (sum int, err error) {
+		<-start
+		err = join.Select(ctx, join.On(self.Inbox).Do(func(n int) error { sum += n; return nil }))
+		return sum, err
+	}, actorkit.Capacity(1))
+
+	fmt.Println(a.Ref().Send(1))
+	fmt.Println(a.Ref().Send(2))
+	close(start)
+	fmt.Println(a.Ref().SendWait(ctx, 4))
+	a.Close()
+	fmt.Println(a.Wait(ctx))
+	// Output:
+	// <nil>
+	// actorkit: mailbox full
+	// <nil>
+	// 5 <nil>
+}
+
+func ExampleRef_SendAfter() {
+	a := actorkit.SpawnSimple(context.Background(), func(_ context.Context, _ actorkit.Ref[string], m string) error {
+		fmt.Println(m)
+		return join.Stop
+	})
+	cancel, _ := a.Ref().SendAfter(time.Hour, "never")
+	fmt.Println("cancelled:", cancel())
+	_, _ = a.Ref().SendAfter(time.Millisecond, "soon")
+	<-a.Done()
+	// Output:
+	// cancelled: true
+	// soon
+}
+
+// The parent joins the end of its child with an ordinary channel.
+func ExampleSpawn_children() {
+	ctx, names := context.Background(), make(chan string, 1)
+	names <- "the child"
+	parent := actorkit.Spawn(ctx, func(ctx context.Context, _ actorkit.Self[string]) (news string, err error) {
+		child := actorkit.SpawnSimple(ctx, echo)
+		_ = child.Ref().Send("working")
+		child.Close()
+		err = join.Select(ctx, join.On2(join.Signal(child.Done()), join.From(names)).Do(func(_ struct{}, name string) error {
+			news = name + " has ended"
+			return join.Stop
+		}))
+		return news, err
+	})
+	fmt.Println(parent.Wait(ctx))
+	// Output:
+	// working
+	// the child has ended <nil>
+}
+
+// The failure of one member stops the actor, and the group waits for it.
+func ExampleActor_Wait_errgroup() {
+	g, ctx := errgroup.WithContext(context.Background())
+	a := actorkit.SpawnSimple(ctx, echo)
+	g.Go(func() error {
+		_, err := a.Wait(context.WithoutCancel(ctx))
+		return err
+	})
+	g.Go(func() error { return errors.New("the listener failed") })
+	fmt.Println(g.Wait())
+	fmt.Println(a.Ref().Send("hello"))
+	// Output:
+	// the listener failed
+	// actorkit: actor stopped
+}

@@ -1,0 +1,195 @@
+package join_test
+
+import (
+	"context"
+	"errors"
+	"expvar"
+	"fmt"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/joinery/joinery/join"
+)
+
+func ExampleSource_Expire() {
+	orders := join.By(join.From(chanOf(Order{"A", 500})), Order.Ref)
+	payments := join.By(join.From(make(chan Payment)), Payment.Ref)
+	report(join.Select(context.Background(),
+		join.On2(orders, payments).Do(say2[Order, Payment]("ship")),
+		orders.Expire(10*time.Millisecond, func(o Order) error {
+			fmt.Println("cancel", o.ID)
+			return join.Stop
+		}),
+	))
+	// Output: cancel A
+}
+
+// The stamps decide, so replaying a log gives what happened when it was written.
+func ExampleSource_Stamp() {
+	seconds := join.From(chanOf(0, 70, 100, 110))
+	report(join.Select(context.Background(),
+		join.On(join.Times(3, seconds)).Do(say[[]int]("three in a minute:")),
+		seconds.Stamp(func(s int) time.Time { return time.Unix(int64(s), 0) }),
+		seconds.Expire(time.Minute, say[int]("too old:")),
+	))
+	// Output:
+	// too old: 0
+	// three in a minute: [70 100 110]
+}
+
+func ExampleClockFrom() {
+	seconds := join.Values(10, 95)
+	s, err := join.New(
+		join.ClockFrom(time.Unix(100, 0)),
+		seconds.Stamp(func(s int) time.Time { return time.Unix(int64(s), 0) }),
+		seconds.Expire(time.Minute, say[int]("too old:")),
+	)
+	report(err)
+	report(s.Run(context.Background()))
+	now, _ := s.Clock()
+	fmt.Println("the clock is at", now.Unix())
+	// Output:
+	// too old: 10
+	// the clock is at 100
+}
+
+func ExampleSource_Evict() {
+	lines := join.From(chanOf("a", "b", "c", "d"))
+	report(join.Select(context.Background(), lines.Evict(2, say[string]("dropped"))))
+	fmt.Println("the last two:", lines.Drain())
+	// Output:
+	// dropped a
+	// dropped b
+	// the last two: [c d]
+}
+
+// Each side is full of values whose partners are behind the limit.
+func ExampleSource_Limit() {
+	orders := join.By(join.From(chanOf(Order{ID: "A"}, Order{ID: "B"})), Order.Ref)
+	payments := join.By(join.From(chanOf(Payment{Order: "B"}, Payment{Order: "A"})), Payment.Ref)
+	ship := join.On2(orders, payments).Do(say2[Order, Payment]("ship"))
+
+	err := join.Select(context.Background(), ship, orders.Limit(1), payments.Limit(1))
+	fmt.Println("stalled:", errors.Is(err, join.ErrStalled))
+	report(join.Select(context.Background(), ship, orders.Limit(3), payments.Limit(3)))
+	// Output:
+	// stalled: true
+	// ship {B 0} {B 0}
+	// ship {A 0} {A 0}
+}
+
+func ExampleSource_Otherwise() {
+	events := join.From(chanOf[any](1, "two", 3.5))
+	report(join.Select(context.Background(),
+		join.On(join.As[int](events)).Do(say[int]("number")),
+		events.Otherwise(say[any]("unknown")),
+	))
+	// Output:
+	// number 1
+	// unknown two
+	// unknown 3.5
+}
+
+func ExampleSource_Discard() {
+	type request struct {
+		name string
+		gone func() error // the Err method of its context
+	}
+	impatient, leave := context.WithCancel(context.Background())
+	requests := join.Values(request{"first", impatient.Err}, request{"second", context.Background().Err})
+	conns := join.Values[string]()
+	s, err := join.New(
+		join.On2(requests, conns).Do(func(r request, conn string) error { return say[string](r.name + " gets")(conn) }),
+		requests.Discard(func(r request) bool { return r.gone() != nil }),
+	)
+	report(err)
+	report(s.Run(context.Background())) // both now wait
+
+	leave()
+	conns.Put("the connection")
+	report(s.Run(context.Background()))
+	// Output: second gets the connection
+}
+
+// A ticker would keep Select going for ever.
+func ExampleSource_Closed() {
+	ticker := time.NewTicker(time.Hour)
+	defer ticker.Stop()
+	lines := join.From(chanOf("a", "b"))
+	report(join.Select(context.Background(),
+		join.On(lines).Do(say[string]("line")),
+		join.On(join.From(ticker.C)).Do(say[time.Time]("tick")),
+		lines.Closed(func() error { return join.Stop }),
+	))
+	// Output:
+	// line a
+	// line b
+}
+
+// Stats says why nothing fires: there is no image.
+func ExampleSelector_Stats() {
+	clouds := join.From(chanOf(1, 2, 3, 4, 5)).Named("clouds")
+	images := join.From(chanOf[string]()).Named("images")
+	s, err := join.New(
+		join.On2(clouds, images).Do(say2[int, string]("frame")).Named("fuse"),
+		clouds.Evict(2, func(int) error { return nil }),
+	)
+	report(err)
+	report(s.Run(context.Background()))
+	fmt.Print(s.Stats())
+	// Output:
+	// SOURCE  RECEIVED  WAITING  EXPIRED  EVICTED  OTHER  OLDEST
+	// clouds  5         2        0        3        0      -
+	// images  0         0        0        0        0      -
+	//
+	// PATTERN  FIRED  WAITS FOR
+	// fuse     0      images (0 of 1)
+}
+
+var joins = expvar.NewMap("joins")
+
+// Package expvar serves the figures at /debug/vars while the selector runs.
+func ExampleSelector_Stats_expvar() {
+	s, err := join.New(join.On(join.Values(1).Named("jobs")).Do(say[int]("job")))
+	report(err)
+	joins.Set("worker", expvar.Func(func() any { return s.Stats() }))
+
+	report(s.Run(context.Background()))
+	fmt.Println(joins.Get("worker"))
+	// Output:
+	// job 1
+	// {"Sources":[{"Name":"jobs","Received":1,"Waiting":0,"Expired":0,"Evicted":0,"Otherwise":0,"Discarded":0,"Drained":0,"Oldest":0}],"Patterns":[{"Name":"jobs","Fired":1,"Slots":[{"Name":"jobs","Need":1,"Waiting":0}],"Empty":["jobs"]}]}
+}
+
+func ExampleTrace() {
+	logger := slog.New(slog.NewTextHandler(os.Stdout, &slog.HandlerOptions{
+		Level: slog.LevelDebug,
+		ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
+			if a.Key == slog.TimeKey {
+				return slog.Attr{}
+			}
+			return a
+		},
+	}))
+	keys, locks := join.Values("secret").Named("keys"), join.Values(1).Named("locks")
+	report(join.Select(context.Background(),
+		join.Trace(logger),
+		join.On2(keys, locks).Do(func(string, int) error { return nil }).Named("open"),
+	))
+	// Output:
+	// level=DEBUG msg="join: arrived" source=keys seq=1
+	// level=DEBUG msg="join: arrived" source=locks seq=2
+	// level=DEBUG msg="join: matched" pattern=open seqs="[1 2]"
+}
+
+func ExampleWatch() {
+	counts := map[join.EventKind]int{}
+	numbers := join.Values(1, 2, 3, 4, 5)
+	report(join.Select(context.Background(),
+		join.Watch(func(e join.Event) { counts[e.Kind]++ }),
+		join.On2(numbers, numbers).Do(func(int, int) error { return nil }),
+	))
+	fmt.Println(counts)
+	// Output: map[arrived:5 matched:2]
+}

@@ -23,7 +23,6 @@ type class struct {
 	stamp     *rule
 	discards  []*rule
 	otherwise *rule
-	expiry    *deadlines
 	crowds    []*crowd
 
 	tally

@@ -55,9 +55,7 @@ func (d *deadlines) add(c int32, cls *class) {
 		in.sel.nextWall = min(in.sel.nextWall, e.at)
 	}
 	d.heap = append(d.heap, e)
-	if d.up(len(d.heap)-1, e) == 0 {
-		d.publish()
-	}
+	d.up(len(d.heap)-1, e)
 }
 
 func (d *deadlines) remove(c int32) {
@@ -77,19 +75,15 @@ func (d *deadlines) remove(c int32) {
 		}
 		d.up(hole, last)
 	}
-	if i == 0 {
-		d.publish()
-	}
 }
 
-// up places e at or above the hole at i, and returns where.
-func (d *deadlines) up(i int, e deadline) int {
+// up places e at or above the hole at i.
+func (d *deadlines) up(i int, e deadline) {
 	for i > 0 && d.before(e, d, d.heap[(i-1)/2]) {
 		d.put(i, d.heap[(i-1)/2])
 		i = (i - 1) / 2
 	}
 	d.put(i, e)
-	return i
 }
 
 func (d *deadlines) put(i int, e deadline) {
@@ -109,13 +103,17 @@ func (d *deadlines) before(a deadline, other *deadlines, b deadline) bool {
 }
 
 func (d *deadlines) publish() {
+	var oldest int64
 	switch {
 	case len(d.heap) == 0:
-		d.oldest.Store(noOldest)
+		oldest = noOldest
 	case d.event:
-		d.oldest.Store(d.heap[0].time().Add(-d.rule.d).UnixNano())
+		oldest = d.heap[0].time().Add(-d.rule.d).UnixNano()
 	default:
-		d.oldest.Store(d.in.since[d.heap[0].cell] - d.in.skew)
+		oldest = d.in.since[d.heap[0].cell] - d.in.skew
+	}
+	if d.oldest.Load() != oldest {
+		d.oldest.Store(oldest)
 	}
 }
 

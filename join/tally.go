@@ -12,7 +12,8 @@ const maxLag = 64
 type tally struct {
 	waiting int64
 	shown   atomic.Int64
-	listed  bool // it is in tallies.changed
+	listed  bool       // it is in tallies.changed
+	expiry  *deadlines // those that the values are in, or nil
 }
 
 type tallies struct{ changed []*tally }
@@ -27,6 +28,9 @@ func (s *tallies) show() {
 	for _, t := range s.changed {
 		if t.listed = false; t.shown.Load() != t.waiting {
 			t.shown.Store(t.waiting)
+		}
+		if t.expiry != nil {
+			t.expiry.publish()
 		}
 	}
 	s.changed = s.changed[:0]

@@ -20,6 +20,7 @@ type pattern struct {
 	inputs []*input    // by place in a match
 	// recheck is set if a match can go bad between the search and the handler.
 	recheck bool
+	warmed  uint32 // only keeps the reads of warm from being optimized away
 
 	fired atomic.Int64
 }

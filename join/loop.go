@@ -150,8 +150,25 @@ func (s *Selector) fire(p *pattern, match []handle) error {
 	if s.watchers != nil {
 		s.watchers.match(p, match)
 	}
+	if s.waiting > cached {
+		p.warm(match)
+	}
 	s.firing = p
 	return p.fire(s, match)
+}
+
+// cached is roughly how many waiting values fit in a processor's own cache.
+const cached = 8192
+
+// warm reads what consume will need of each value. The cache misses then overlap,
+// where consume would wait for them one by one.
+func (p *pattern) warm(match []handle) {
+	for i, in := range p.inputs {
+		c := int(cellOf(match[i]))
+		if p.warmed += uint32(in.cells[c].class); c*in.stride < len(in.keys) {
+			p.warmed += in.keys[c*in.stride]
+		}
+	}
 }
 
 // consume removes the values of the match that is firing.

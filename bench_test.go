@@ -289,6 +289,10 @@ func BenchmarkSynthetic(b *testing.B) {
 	}
 }
 
+func BenchmarkSurplus(b *testing.B) {
+	onMatchers(b, "matches=100", 100, func() workload.Run { return workload.Surplus(100) })
+}
+
 func BenchmarkSmartHouse(b *testing.B) {
 	run := func(guard string, noise, matches int, tooSlow ...string) {
 		onMatchers(b, fmt.Sprintf("guard=%s/matches=%d/noise=%d", guard, matches, noise), matches,
@@ -304,7 +308,7 @@ func BenchmarkSmartHouse(b *testing.B) {
 	run("Slow", 4, 10)
 	run("Where", 0, 100)
 	run("When", 0, 100)
-	run("Where", 24, 100, "BruteForce")
+	run("Where", 24, 100)
 }
 
 func BenchmarkBoundedBuffer(b *testing.B) {

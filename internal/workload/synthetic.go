@@ -72,6 +72,18 @@ func Synthetic(size int, guard, noise string, matches int) Run {
 	})
 }
 
+// Surplus has n values of each of three types, one type after the other, and a
+// guard that always holds. So each match is the fairest of very many.
+func Surplus(n int) Run {
+	var traffic []any
+	for i := range 3 * n {
+		traffic = append(traffic, message(i/n, 0))
+	}
+	return replay(traffic, func(box join.Source[any], hit func() error) []join.Case {
+		return []join.Case{synthetic(box, 3, "When", hit)}
+	})
+}
+
 func view[T ~int](box join.Source[any], guard string) join.Source[T] {
 	if guard == "By" {
 		return join.By(join.As[T](box), func(v T) int { return int(v) })

@@ -26,6 +26,6 @@ fuzz:
 bench:
 	cd benchmarks && go run ./report
 
-# A short, rough run. Its report goes to .cache/bench, and the docs stay as they are.
+# A short, rough run. Its report goes to .cache/bench/quick, and the docs stay as they are.
 bench-quick:
 	cd benchmarks && go run ./report -quick

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -244,17 +245,19 @@ func BenchmarkPatterns(b *testing.B) {
 // onMatchers runs a workload of the paper on each matcher but those that would
 // take minutes. An operation is a whole run, from the first Put, New included.
 func onMatchers(b *testing.B, name string, want int, build func() workload.Run, tooSlow ...string) {
-	run := sync.OnceValue(func() workload.Run {
-		run := build()
-		_, _ = run(matchers.Indexed) // or the first matcher alone would pay for growing the heap
-		return run
-	})
-	for _, m := range workload.Matchers {
+	run := sync.OnceValue(build)
+	// Whichever goes first is slowed by the heap of the workload before.
+	first := rand.IntN(len(workload.Matchers))
+	for _, m := range slices.Concat(workload.Matchers[first:], workload.Matchers[:first]) {
 		if slices.Contains(tooSlow, m.Name) {
 			continue
 		}
 		b.Run(name+"/matcher="+m.Name, func(b *testing.B) {
 			run := run()
+			debug.FreeOSMemory()
+			for start := time.Now(); time.Since(start) < 10*time.Millisecond; { // warms up
+				_, _ = run(matchers.Indexed)
+			}
 			b.ReportAllocs()
 			for b.Loop() {
 				if got, err := run(m.Factory); err != nil || got != want {

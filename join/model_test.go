@@ -249,14 +249,13 @@ func (m *model) combine(slots []modelSlot, match []item, found func([]item)) {
 // settle does all that a selector would do before it blocks.
 func (m *model) settle() {
 	m.arrive()
-	for source := range modelSources {
-		for len(m.channels[source]) > 0 {
-			if limit := m.rules[source].limit; limit > 0 && len(m.count(modelView{source: source}.has)) >= limit {
-				break
-			}
+	for source := 0; source < modelSources; source++ {
+		limit := m.rules[source].limit
+		if len(m.channels[source]) > 0 && (limit == 0 || len(m.count(modelView{source: source}.has)) < limit) {
 			v := m.channels[source][0]
 			m.channels[source] = m.channels[source][1:]
 			m.arrive(v)
+			source = -1 // a match may have made room in an earlier one
 		}
 	}
 }

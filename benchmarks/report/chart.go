@@ -43,11 +43,12 @@ func picture(height vg.Length, paint func(draw.Canvas)) ([]byte, error) {
 	svg := vgsvg.New(540, height)
 	canvas := draw.New(svg)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	paint(draw.Crop(canvas, 8, -12, 8, -8))
 	var out bytes.Buffer
 	_, err := svg.WriteTo(&out)
-	return out.Bytes(), err
+	// The layout needs a font as narrow as the one that it was measured in.
+	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
 // A lineChart shows means and standard deviations on a logarithmic axis.
@@ -107,6 +108,7 @@ func (c lineChart) svg() ([]byte, error) {
 	ys := roundNumbers(p.Y.Min, p.Y.Max)
 	p.Y.Label.Text, p.Y.Min, p.Y.Max, p.Y.Tick.Marker, p.Y.Scale = c.yAxis+" (log scale)", ys[0], ys[len(ys)-1], ticksAt(ys), plot.LogScale{}
 
+	p.Y.Label.Position, p.Y.Label.Padding = draw.PosTop, 6 // centred, it leaves a gap above a log axis
 	legend.Top, legend.Left, legend.Padding = true, true, 4
 	return picture(290, func(canvas draw.Canvas) {
 		const legendWidth = 135
@@ -167,6 +169,7 @@ func (c barChart) svg() ([]byte, error) {
 	p.X.Label.Text, p.X.Min, p.X.Max = c.axis, 0, 1.1*max(p.X.Max, 1)
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker, p.Y.Tick.Length, p.Y.Width = -0.5, float64(len(bars))-0.4, names, 0, 0
 	if c.mark != 0 {
+		p.X.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: c.mark, Label: whole(c.mark)}}
 		line, err := plotter.NewLine(plotter.XYs{{X: c.mark, Y: p.Y.Min}, {X: c.mark, Y: p.Y.Max}})
 		if err != nil {
 			return nil, err

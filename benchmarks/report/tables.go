@@ -19,7 +19,7 @@ var sections = map[string]func(*table, *results){
 
 func machine(t *table, r *results) {
 	c := r.config
-	fmt.Fprintf(t, "Measured with %s on %s/%s, on %s cores of an %s.\n", c["go"], c["goos"], c["goarch"], c["cores"], strings.TrimSpace(c["cpu"]))
+	fmt.Fprintf(t, "Measured with %s on %s/%s, on %s cores (%s).\n", c["go"], c["goos"], c["goarch"], c["cores"], strings.TrimSpace(c["cpu"]))
 }
 
 type choice struct{ id, label string }

@@ -118,7 +118,7 @@ func (s sample) duration() string {
 		v /= 1000
 	}
 	text := number(v) + " " + units[0]
-	if !math.IsInf(summary.Hi, 0) {
+	if len(summary.Warnings) == 0 {
 		text += " ±" + summary.PctRangeString()
 	}
 	return strings.ReplaceAll(text, " ", "\u00a0")

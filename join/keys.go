@@ -12,6 +12,8 @@ package join
 
 import (
 	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
 	"reflect"
 )
 
@@ -32,9 +34,11 @@ type keyTable interface {
 func newKey[T any, K comparable](v *typedView[T], of func(T) K) *key {
 	own, get := v.own, v.get
 	return &key{
-		typ:      reflect.TypeFor[K](),
-		only:     v.concrete(),
-		newTable: func() keyTable { return &table[K]{seed: maphash.MakeSeed(), slots: make([]tableSlot, 16)} },
+		typ:  reflect.TypeFor[K](),
+		only: v.concrete(),
+		newTable: func() keyTable {
+			return &table[K]{seed: maphash.MakeSeed(), salt: [2]uint64{rand.Uint64(), rand.Uint64()}, slots: make([]tableSlot, 16)}
+		},
 		bind: func(kt keyTable) func(int32) uint32 {
 			t := kt.(*table[K])
 			if own != nil {
@@ -47,6 +51,7 @@ func newKey[T any, K comparable](v *typedView[T], of func(T) K) *key {
 
 type table[K comparable] struct {
 	seed    maphash.Seed
+	salt    [2]uint64
 	slots   []tableSlot
 	entries []tableEntry[K]
 	free    uint32 // the first free entry plus one
@@ -66,7 +71,17 @@ type tableEntry[K comparable] struct {
 
 // intern returns the number of k, and takes a reference to it.
 func (t *table[K]) intern(k K) uint32 {
-	hash := uint32(maphash.Comparable(t.seed, k))
+	var hash uint32
+	switch n := any(k).(type) {
+	case int:
+		hash = t.mix(uint64(n))
+	case int64:
+		hash = t.mix(uint64(n))
+	case uint64:
+		hash = t.mix(n)
+	default:
+		hash = uint32(maphash.Comparable(t.seed, k))
+	}
 	mask := uint32(len(t.slots) - 1)
 	i := hash & mask
 	for ; t.slots[i].entry != 0; i = (i + 1) & mask {
@@ -89,6 +104,13 @@ func (t *table[K]) intern(k K) uint32 {
 		t.grow()
 	}
 	return n
+}
+
+// mix hashes an integer with two folded multiplications, and no call.
+func (t *table[K]) mix(n uint64) uint32 {
+	hi, lo := bits.Mul64(n^t.salt[0], n^t.salt[1])
+	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
+	return uint32(hi ^ lo)
 }
 
 func (t *table[K]) grow() {

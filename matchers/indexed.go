@@ -22,9 +22,8 @@ import (
 var Indexed Factory = newIndexed
 
 type indexed struct {
-	views      []viewIndex
-	buckets    []ordered.Buckets[Handle] // by key type
-	plainMatch [mostPlain]Handle
+	views   []viewIndex
+	buckets []ordered.Buckets[Handle] // by key type
 	search
 }
 
@@ -32,8 +31,9 @@ type viewIndex struct {
 	pins   []pin
 	keys   []keyIndex
 	all    ordered.List[Handle]
-	listed bool // whether all is kept
-	plain  bool // it has one pin, and that is in a plain pattern
+	held   int       // how many values it has
+	listed bool      // whether all is kept
+	plain  *shortcut // set if it has one pin, and that is in a plain pattern
 }
 
 // keyIndex finds the values of one view by one key.
@@ -48,6 +48,7 @@ type keyIndex struct {
 type pin struct {
 	plan *plan
 	slot *slot
+	next *slot // the one after it, in a circle; a look at that spares most searches
 }
 
 type plan struct {
@@ -87,8 +88,9 @@ func newIndexed(spec Spec) Matcher {
 		m.compile(&plans[i], i, spec)
 	}
 	for i := range m.views {
-		v := &m.views[i]
-		v.plain = len(v.pins) == 1 && v.pins[0].plan.plain
+		if v := &m.views[i]; len(v.pins) == 1 && v.pins[0].plan.plain {
+			v.plain = newShortcut(v.pins[0])
+		}
 	}
 	return m
 }
@@ -119,7 +121,7 @@ func (m *indexed) compile(p *plan, number int, spec Spec) {
 		sl := &p.slots[i]
 		*sl = slot{at: p.size, count: s.Count, view: v}
 		p.size += s.Count
-		v.pins = append(v.pins, pin{p, sl})
+		v.pins = append(v.pins, pin{p, sl, &p.slots[(i+1)%len(p.slots)]})
 		for _, k := range spec.Views[s.View].Keys {
 			if places[k.Type] < 2 {
 				continue
@@ -153,46 +155,11 @@ func (s *slot) sharesNoKey(other slot) bool {
 	return true
 }
 
-// mostPlain is the largest pattern that offerPlain takes. It starts each look at
-// the first slot, which is quadratic in the size.
-const mostPlain = 8
-
-// offerPlain is Offer for the commonest case, with nothing to weigh or search.
-func (m *indexed) offerPlain(h Handle, vi *viewIndex) (int, []Handle) {
-	pin := vi.pins[0]
-	slots := pin.plan.slots
-	match := m.plainMatch[:len(slots)]
-	if len(vi.keys) == 0 {
-		for i := range slots {
-			if sl := &slots[i]; sl == pin.slot {
-				match[i] = h
-			} else if list := sl.view.all.Items(); len(list) > 0 {
-				match[i] = list[0]
-			} else {
-				vi.all.Add(h)
-				return 0, nil
-			}
-		}
-		return pin.plan.number, match
-	}
-	k := &vi.keys[0]
-	key := k.of(h)
-	for i := range slots {
-		if sl := &slots[i]; sl == pin.slot {
-			match[i] = h
-		} else if list := k.buckets.Get(key, sl.keys[0].tag); len(list) > 0 {
-			match[i] = list[0]
-		} else {
-			k.buckets.Add(key, k.tag, h)
-			return 0, nil
-		}
-	}
-	return pin.plan.number, match
-}
-
 func (m *indexed) Offer(v Value) (int, []Handle) {
-	if len(v.Views) == 1 && m.views[v.Views[0]].plain {
-		return m.offerPlain(v.Handle, &m.views[v.Views[0]])
+	if len(v.Views) == 1 {
+		if vi := &m.views[v.Views[0]]; vi.plain != nil {
+			return vi.plain.offer(v.Handle)
+		}
 	}
 	m.best.reset()
 	m.newest = v.Handle
@@ -200,7 +167,9 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 		pins := m.views[view].pins
 		m.alone = len(pins) == 1 && len(v.Views) == 1
 		for _, p := range pins {
-			m.try(p)
+			if p.next == p.slot || p.next.view.held >= p.next.count {
+				m.try(p)
+			}
 		}
 	}
 	if len(m.best.match) > 0 {
@@ -208,7 +177,7 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 	}
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		if vi.listed {
+		if vi.held++; vi.listed {
 			vi.all.Add(v.Handle)
 		}
 		for i := range vi.keys {
@@ -222,7 +191,7 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 func (m *indexed) Remove(v Value) {
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		if vi.listed {
+		if vi.held--; vi.listed {
 			vi.all.Remove(v.Handle)
 		}
 		for i := range vi.keys {

@@ -168,8 +168,12 @@ func (c barChart) svg() ([]byte, error) {
 	}
 	p.X.Label.Text, p.X.Min, p.X.Max = c.axis, 0, 1.1*max(p.X.Max, 1)
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker, p.Y.Tick.Length, p.Y.Width = -0.5, float64(len(bars))-0.4, names, 0, 0
+	var xs []float64
+	for x, step := 0.0, math.Pow(10, math.Floor(math.Log10(p.X.Max/1.1))); x <= p.X.Max; x += step {
+		xs = append(xs, x)
+	}
+	p.X.Tick.Marker = ticksAt(xs)
 	if c.mark != 0 {
-		p.X.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: c.mark, Label: whole(c.mark)}}
 		line, err := plotter.NewLine(plotter.XYs{{X: c.mark, Y: p.Y.Min}, {X: c.mark, Y: p.Y.Max}})
 		if err != nil {
 			return nil, err

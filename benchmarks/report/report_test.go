@@ -69,5 +69,6 @@ func TestFigures(t *testing.T) {
 	require.Equal(t, []float64{20, 50, 100, 200}, roundNumbers(23, 180))
 	require.Equal(t, []float64{10, 100, 1000, 1e4, 1e5}, roundNumbers(23, 18000))
 	require.Equal(t, "2.00\u00a0µs", sample{1000, 2000, 3000}.duration(), "too few for an interval")
+	require.InDelta(t, 2, sample{2, 2, 20}.overEach(sample{1, 10, 10}), 1e-9)
 	require.Equal(t, "-123,456", whole(-123456))
 }

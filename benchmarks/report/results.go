@@ -87,6 +87,16 @@ func (s sample) median() float64 {
 
 func (s sample) over(base sample) float64 { return s.median() / base.median() }
 
+// overEach is the median of the ratios within each repetition. Unlike over, it
+// holds up when the machine has a fast and a slow state.
+func (s sample) overEach(base sample) float64 {
+	ratios := make(sample, min(len(s), len(base)))
+	for i := range ratios {
+		ratios[i] = s[i] / base[i]
+	}
+	return ratios.median()
+}
+
 // differs is benchstat's test, at the level of 5%.
 func (s sample) differs(other sample) bool {
 	if len(s) == 0 || len(other) == 0 {

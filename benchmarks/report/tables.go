@@ -227,7 +227,7 @@ func actors(t *table, r *results) {
 			proto = at("protoactor")
 			target = atLeast(proto.over(ours), []float64{4, 1, 1, 1, 1}[i])
 		}
-		cost := ours.over(at("simple"))
+		cost := ours.overEach(at("simple"))
 		t.row(p.Name, at("channels").duration(), at("simple").duration(), ours.duration(), natural.duration(), proto.duration(),
 			number(cost), atMost(cost, 1.25), number(proto.over(ours)), target)
 	}

@@ -90,7 +90,7 @@ func TestWhatAPanicLeaves(t *testing.T) {
 			}, []int{2, 3}},
 			"rule": {func(s join.Source[int]) join.Case { return s.Evict(1, func(int) error { panic("boom") }) }, []int{2, 3}},
 		} {
-			s := join.From(closed(1, 2, 3))
+			s := join.From(chanOf(1, 2, 3))
 			assert.PanicsWithValue(t, "boom", func() { _ = join.Select(t.Context(), using, tt.build(s)) }, name)
 			var left []int
 			require.NoError(t, join.Select(t.Context(), using, join.On(s).Do(into(&left))))

@@ -30,13 +30,6 @@ func filled[T any](vs ...T) chan T {
 	return ch
 }
 
-// closed returns a closed channel that holds vs.
-func closed[T any](vs ...T) chan T {
-	ch := filled(vs...)
-	close(ch)
-	return ch
-}
-
 func count(n int) []int {
 	vs := make([]int, n)
 	for i := range vs {

@@ -71,7 +71,7 @@ func TestMistakes(t *testing.T) {
 func TestChannelLimit(t *testing.T) {
 	sources := make([]join.Source[int], 65_001)
 	for i := range sources {
-		sources[i] = join.From(closed(i))
+		sources[i] = join.From(chanOf(i))
 	}
 	_, err := join.New(join.On(join.All(sources...)).Do(ignore))
 	assert.ErrorContains(t, err, "more): more than 65000 channels")

@@ -90,7 +90,7 @@ func TestExpireAcrossSelectors(t *testing.T) {
 
 func TestTheEndRunsDueRulesOnly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		l, all := newTimeline(), join.From(closed[any](1, "sleep", 2))
+		l, all := newTimeline(), join.From(chanOf[any](1, "sleep", 2))
 		ints := join.As[int](all)
 		require.NoError(t, join.Select(t.Context(),
 			join.On(join.As[string](all)).Do(func(string) error { time.Sleep(time.Minute); return nil }),
@@ -102,7 +102,7 @@ func TestTheEndRunsDueRulesOnly(t *testing.T) {
 
 func TestEvict(t *testing.T) {
 	onEveryMatcher(t, func(t *testing.T, using join.Case) {
-		clouds, images := join.From(closed(1, 2, 3, 4, 5)).Named("clouds"), join.Values[string]().Named("images")
+		clouds, images := join.From(chanOf(1, 2, 3, 4, 5)).Named("clouds"), join.Values[string]().Named("images")
 		var dropped []int
 		s := mustNew(t, using, join.On2(clouds, images).Do(ignore2), clouds.Evict(2, into(&dropped)))
 		require.NoError(t, s.Run(t.Context()))
@@ -147,7 +147,7 @@ func TestLimitStallsWithNothingLost(t *testing.T) {
 
 func TestExpireFreesALimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		l, s := newTimeline(), join.From(closed(1, 2, 3))
+		l, s := newTimeline(), join.From(chanOf(1, 2, 3))
 		require.NoError(t, join.Select(t.Context(), s.Limit(2), s.Expire(time.Second, l.note("expired"))))
 		assert.Equal(t, []string{"1s expired 1", "1s expired 2"}, l.log)
 		assert.Equal(t, []int{3}, s.Drain())

@@ -37,7 +37,7 @@ func TestEarlyCloseParksAndKeepsItsValue(t *testing.T) {
 		var got []string
 		done := make(chan error, 1)
 		go func() {
-			done <- join.Select(t.Context(), join.On2(join.From(closed(1)), join.From(b)).Do(pairsInto[int, int](&got)))
+			done <- join.Select(t.Context(), join.On2(join.From(chanOf(1)), join.From(b)).Do(pairsInto[int, int](&got)))
 		}()
 		synctest.Wait() // would never return if the selector spun
 		require.Empty(t, done)
@@ -248,7 +248,7 @@ func TestNextRepeatsNoWork(t *testing.T) {
 }
 
 func TestSignal(t *testing.T) {
-	ch := closed(struct{}{})
+	ch := chanOf(struct{}{})
 	sig := join.Signal(ch)
 	var got []struct{}
 	for range 2 {

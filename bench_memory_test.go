@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
 )
 

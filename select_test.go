@@ -12,7 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/joinery/joinery"
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/workload"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/joinery/joinery/actorkit"
-	"github.com/joinery/joinery/internal/savina"
+	"github.com/joinery/joinery/internal/bench/savina"
 	"github.com/joinery/joinery/join"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
-	"github.com/joinery/joinery/internal/savina"
+	"github.com/joinery/joinery/internal/bench/savina"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
 )
 

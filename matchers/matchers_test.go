@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/matchers"
 	"github.com/joinery/joinery/matchers/matchertest"
 )

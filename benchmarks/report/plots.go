@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/workload"
 )
 
 // plots returns the SVG files by their paths from the root.

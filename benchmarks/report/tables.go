@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/joinery/joinery/internal/savina"
-	"github.com/joinery/joinery/internal/workload"
+	"github.com/joinery/joinery/internal/bench/savina"
+	"github.com/joinery/joinery/internal/bench/workload"
 )
 
 var sections = map[string]func(*table, *results){

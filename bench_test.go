@@ -1,14 +1,13 @@
 package joinery_test
 
-// The benchmarks of join.Select against hand-written loops, and the paper's
-// suite on every matcher. docs/benchmarks.md has their results.
+// The benchmarks of join.Select against hand-written loops. The other bench files
+// have the rest, and docs/benchmarks.md has their results.
 
 import (
 	"context"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,7 +18,6 @@ import (
 
 	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
-	"github.com/joinery/joinery/matchers"
 )
 
 type contender struct {
@@ -29,27 +27,29 @@ type contender struct {
 
 var (
 	selectLoop = contender{"select", (*workload.Payments).SelectLoop}
+	tunedLoop  = contender{"tuned", (*workload.Payments).TunedLoop}
 	joinRun    = contender{"join", (*workload.Payments).Join}
 )
 
 // BenchmarkKeyed is a three-way keyed join. An operation is one match.
 func BenchmarkKeyed(b *testing.B) {
-	compare(b, selectLoop, joinRun, contender{"next", (*workload.Payments).JoinNext})
+	compare(b, selectLoop, tunedLoop, joinRun, contender{"next", (*workload.Payments).JoinNext})
 }
 
 // BenchmarkTimeout is BenchmarkKeyed with a timeout on every value.
 func BenchmarkTimeout(b *testing.B) {
-	compare(b, contender{"select", (*workload.Payments).TimerLoop}, contender{"join", (*workload.Payments).JoinExpire})
+	compare(b, contender{"select", (*workload.Payments).TickerLoop}, contender{"tuned", (*workload.Payments).TunedTickerLoop},
+		contender{"timers", (*workload.Payments).TimerLoop}, contender{"join", (*workload.Payments).JoinExpire})
 }
 
 // BenchmarkOneSlot joins nothing. An operation is three values.
 func BenchmarkOneSlot(b *testing.B) {
-	compare(b, contender{"select", (*workload.Payments).PlainSelect},
+	compare(b, contender{"select", (*workload.Payments).PlainSelect}, contender{"tuned", (*workload.Payments).TunedSelect},
 		contender{"join", (*workload.Payments).OneSlot}, contender{"next", (*workload.Payments).OneSlotNext})
 }
 
 func compare(b *testing.B, contenders ...contender) {
-	for _, feed := range []string{"backlog", "live", "unbuffered"} {
+	for _, feed := range []string{"backlog", "live", "narrow", "unbuffered"} {
 		for _, c := range contenders {
 			b.Run(fmt.Sprintf("feed=%s/impl=%s", feed, c.name), func(b *testing.B) {
 				switch feed {
@@ -58,6 +58,8 @@ func compare(b *testing.B, contenders ...contender) {
 					r.backlog(func(i int) { r.send(i, i, i) })
 				case "live":
 					newRig(b, c, 1024).live()
+				case "narrow":
+					newRig(b, c, 16).live()
 				default:
 					newRig(b, c, 0).live()
 				}
@@ -143,7 +145,7 @@ func (r *rig) live() {
 // BenchmarkLatency times rounds from the first send to the handler's answer,
 // beside twice as many busy goroutines as cores.
 func BenchmarkLatency(b *testing.B) {
-	for _, c := range []contender{selectLoop, joinRun} {
+	for _, c := range []contender{selectLoop, tunedLoop, joinRun} {
 		b.Run("impl="+c.name, func(b *testing.B) {
 			var wg sync.WaitGroup
 			var stop atomic.Bool
@@ -178,8 +180,8 @@ func BenchmarkLatency(b *testing.B) {
 // BenchmarkWaiting keeps many keys waiting. Each operation completes a random
 // one and begins another. The contender "map" only looks such keys up.
 func BenchmarkWaiting(b *testing.B) {
-	for _, n := range []int{1000, 10_000, 100_000, 1_000_000} {
-		for _, c := range []contender{selectLoop, joinRun} {
+	for _, n := range []int{1000, 10_000, 200_000, 1_000_000} {
+		for _, c := range []contender{selectLoop, tunedLoop, joinRun} {
 			var r *rig
 			var keys []int
 			random := rand.New(rand.NewPCG(3, 4))
@@ -239,86 +241,5 @@ func BenchmarkPatterns(b *testing.B) {
 			inBatches(b, func(i int) { box.Put(traffic[i%len(traffic)]) }, func(int) { require.NoError(b, s.Run(b.Context())) })
 			require.Equal(b, b.N/2, matches)
 		})
-	}
-}
-
-// onMatchers runs a workload of the paper on each matcher but those that would
-// take minutes. An operation is a whole run, from the first Put, New included.
-func onMatchers(b *testing.B, name string, want int, build func() workload.Run, tooSlow ...string) {
-	run := sync.OnceValue(build)
-	// Whichever goes first is slowed by the heap of the workload before.
-	first := rand.IntN(len(workload.Matchers))
-	for _, m := range slices.Concat(workload.Matchers[first:], workload.Matchers[:first]) {
-		if slices.Contains(tooSlow, m.Name) {
-			continue
-		}
-		b.Run(name+"/matcher="+m.Name, func(b *testing.B) {
-			run := run()
-			debug.FreeOSMemory()
-			for start := time.Now(); time.Since(start) < 10*time.Millisecond; { // warms up
-				_, _ = run(matchers.Indexed)
-			}
-			b.ReportAllocs()
-			for b.Loop() {
-				if got, err := run(m.Factory); err != nil || got != want {
-					b.Fatalf("got %d matches, want %d: %v", got, want, err)
-				}
-			}
-			b.ReportMetric(float64(want*b.N)/b.Elapsed().Seconds(), "matches/s")
-		})
-	}
-}
-
-var allButIndexed = []string{"BruteForce", "StatefulTree", "WhileLazy", "LazyParallel", "FilteringParallel"}
-
-func BenchmarkSynthetic(b *testing.B) {
-	for _, guard := range []string{"none", "When", "By"} {
-		for _, noise := range []string{"none", "type", "payload"} {
-			for size := 1; size <= 5 && (guard != "none" || noise != "payload"); size++ {
-				run := func(matches int, tooSlow ...string) {
-					onMatchers(b, fmt.Sprintf("guard=%s/noise=%s/matches=%d/size=%d", guard, noise, matches, size), matches,
-						func() workload.Run { return workload.Synthetic(size, guard, noise, matches) }, tooSlow...)
-				}
-				switch run(10); {
-				case noise != "payload" || size == 1:
-					run(1000)
-				case size == 2:
-					run(100, "BruteForce")
-				case guard == "By":
-					run(1000, allButIndexed...)
-				}
-			}
-		}
-	}
-}
-
-func BenchmarkSurplus(b *testing.B) {
-	onMatchers(b, "matches=100", 100, func() workload.Run { return workload.Surplus(100) })
-}
-
-func BenchmarkSmartHouse(b *testing.B) {
-	run := func(guard string, noise, matches int, tooSlow ...string) {
-		onMatchers(b, fmt.Sprintf("guard=%s/matches=%d/noise=%d", guard, matches, noise), matches,
-			func() workload.Run { return workload.SmartHouse(guard, noise, matches) }, tooSlow...)
-	}
-	for noise := 0; noise <= 24; noise += 4 {
-		run("Where", noise, 10)
-		run("When", noise, 10)
-		// The guard calls grow with the cube of all the noise in a run.
-		run("Slow", noise, 2, "BruteForce")
-	}
-	run("Slow", 0, 10)
-	run("Slow", 4, 10)
-	run("Where", 0, 100)
-	run("When", 0, 100)
-	run("Where", 24, 100)
-}
-
-func BenchmarkBoundedBuffer(b *testing.B) {
-	for _, items := range []int{5, 1000} { // for each producer: 10 matches, and a long run
-		for producers := 1; producers <= 10; producers++ {
-			onMatchers(b, fmt.Sprintf("items=%d/producers=%d", items, producers), 2*items*producers,
-				func() workload.Run { return workload.BoundedBuffer(producers, items) })
-		}
 	}
 }

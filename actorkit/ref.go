@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/joinery/joinery/internal/queue"
+	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/join"
 )
 
@@ -25,12 +26,14 @@ type mailbox[M any] struct {
 
 func (b *mailbox[M]) open(capacity int) {
 	b.inbox = join.Mailbox[M]()
-	b.queue = queue.Of(b.inbox).(*queue.Queue[M])
+	b.queue = &b.buffer().Queue
 	if capacity > 0 {
 		b.queue.SetBound(capacity)
 	}
 	b.stopped, b.done = make(chan struct{}), make(chan struct{})
 }
+
+func (b *mailbox[M]) buffer() *store.Buffer[M] { return store.Source[M](b.inbox).View().Own }
 
 // A Ref is the address of an actor. Refs may be copied, compared and used from
 // any goroutine. The zero Ref is that of a stopped actor.

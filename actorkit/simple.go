@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/joinery/joinery/internal/queue"
 	"github.com/joinery/joinery/join"
 )
 
@@ -35,14 +36,16 @@ func serve[M any](ctx context.Context, self Ref[M], handle func(context.Context,
 			return err
 		}
 		if !q.Ready() {
-			switch ready, closed := q.Refill(wake); {
-			case closed:
+			switch q.Refill(wake) {
+			case queue.Ended:
 				return nil
-			case !ready:
+			case queue.Empty:
 				select {
 				case <-wake:
 				case <-done:
 				}
+				continue
+			case queue.Crowded:
 				continue
 			}
 		}

@@ -1,6 +1,9 @@
 package chanset
 
-import "github.com/joinery/joinery/internal/queue"
+import (
+	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/queue"
+)
 
 // A Queue is a channel without a capacity limit: Put never blocks. Any
 // goroutine may call Put and Close; one [Set] at a time receives from it. The
@@ -23,63 +26,29 @@ func AddQueue[T any](s *Set, q *Queue[T], fn func(v T, ok bool)) *Member {
 	if fn == nil {
 		panic("chanset: AddQueue with a nil function")
 	}
-	s.queues++
-	m := &queueMember[T]{q: (*queue.Queue[T])(q), fn: fn}
-	return m.join(s, m)
+	r := &reader[T]{q: (*queue.Queue[T])(q), fn: fn}
+	r.JoinQueue(&s.set, r)
+	return (*Member)(&r.Member)
 }
 
-type queueMember[T any] struct {
-	Member
+type reader[T any] struct {
+	mux.Member
 	q  *queue.Queue[T]
 	fn func(T, bool)
 }
 
-func (m *queueMember[T]) poll() bool {
-	if !m.q.Ready() {
-		if ready, closed := m.q.Refill(m); !ready {
-			m.asleep = true
-			if closed {
-				m.end()
+func (r *reader[T]) Poll() bool {
+	if !r.q.Ready() {
+		if found := r.q.Refill(&r.Member); found != queue.Filled {
+			var zero T
+			if r.Sleep(found == queue.Ended); found == queue.Ended {
+				r.fn(zero, false)
 			}
-			return closed
+			return found == queue.Ended
 		}
 	}
-	m.fn(m.q.Pop(), true)
+	r.fn(r.q.Pop(), true)
 	return true
 }
 
-func (m *queueMember[T]) end() {
-	m.leave()
-	if !m.closed {
-		m.closed = true
-		m.set.open--
-	}
-	var zero T
-	m.fn(zero, false)
-}
-
-// Wake runs on the writer's goroutine.
-func (m *queueMember[T]) Wake() {
-	s := m.set
-	for {
-		top := s.woken.Load()
-		if m.below = top; top == &parked {
-			m.below = nil
-		}
-		if !s.woken.CompareAndSwap(top, &m.Member) {
-			continue
-		}
-		if top == &parked {
-			select {
-			case s.wake <- struct{}{}:
-			default:
-			}
-		}
-		return
-	}
-}
-
-func (m *queueMember[T]) detach() {
-	m.set.queues--
-	m.q.Forget(m)
-}
+func (r *reader[T]) forget() { r.q.Forget(&r.Member) }

@@ -1,10 +1,11 @@
-// Package chanset receives fairly from a set of channels of different types
-// that can change at run time. It is a typed replacement for a loop around
-// [reflect.Select]:
+// Package chanset receives from and sends to a set of channels, fairly. The
+// channels may have different types and change at run time. It is a typed
+// replacement for a loop around [reflect.Select]:
 //
 //	var set chanset.Set
 //	chanset.Add(&set, lines, func(line string, ok bool) { ... })
 //	chanset.Add(&set, codes, func(code int, ok bool) { ... })
+//	chanset.AddSend(&set, replies, "ready", func() { ... })
 //	for set.Recv(ctx) == nil {
 //	}
 //
@@ -22,8 +23,9 @@ package chanset
 import (
 	"context"
 	"errors"
-	"reflect"
-	"sync/atomic"
+	"time"
+
+	"github.com/joinery/joinery/internal/mux"
 )
 
 // MaxChannels is the most channels that one [Set] holds.
@@ -32,32 +34,18 @@ const MaxChannels = 65000
 // ErrEmpty is returned by [Set.Recv] when no member is left to wait for.
 var ErrEmpty = errors.New("chanset: no open member")
 
-// A Set is a group of channels and queues to receive from. The zero value is
+// A Set is a group of channels and queues to wait for. The zero value is
 // empty. A Set and its members belong to one goroutine at a time; the members'
 // functions run on it and may add, pause and remove members. A Set must not be
 // copied, has no goroutine and needs no closing.
-type Set struct {
-	// A member that is not paused is in ready, or it was found empty: then a
-	// channel is in idle, and a queue is in neither until it is in woken.
-	ready, idle ring
-	woken       atomic.Pointer[Member] // a stack, or &parked while Wait blocks
-
-	open     int // members that are neither paused nor known to be closed
-	channels int
-	queues   int
-
-	wake     chan struct{}
-	expected func(*Set, signals) (delivered, fits bool)
-	cases    []reflect.SelectCase
-	members  []*Member // the member behind each of cases
-}
+type Set struct{ set mux.Set }
 
 // Open returns the number of members that are not paused and have not been
 // seen to close.
-func (s *Set) Open() int { return s.open }
+func (s *Set) Open() int { return s.set.Open() }
 
 // Recv blocks until it has called the function of one member, and returns nil.
-// A done context wins over a ready member: then Recv has taken nothing and
+// A done context wins over a ready member: then Recv has moved no value and
 // returns ctx.Err(). It returns [ErrEmpty] if nothing is ready and no member
 // is open.
 func (s *Set) Recv(ctx context.Context) error {
@@ -68,7 +56,7 @@ func (s *Set) Recv(ctx context.Context) error {
 		if s.Poll() {
 			return nil
 		}
-		if s.open == 0 {
+		if s.Open() == 0 {
 			return ErrEmpty
 		}
 		if s.Wait(ctx, nil) {
@@ -79,88 +67,27 @@ func (s *Set) Recv(ctx context.Context) error {
 
 // Poll calls the function of one ready member, if there is one, and reports
 // whether it did. It never blocks.
-func (s *Set) Poll() bool {
-	if s.woken.Load() != nil {
-		s.collect()
-	}
-	untried := s.idle.len
-	if untried > 0 {
-		if s.pollIdle() {
-			return true
-		}
-		untried--
-	}
-	for m := s.ready.head; m != nil; m = s.ready.head {
-		s.ready.head = m.next
-		if m.in.poll() {
-			return true
-		}
-		m.leave()
-		if m.channel != nil {
-			s.idle.push(m)
-		}
-	}
-	for range untried {
-		if s.pollIdle() {
-			return true
-		}
-	}
-	return false
-}
+func (s *Set) Poll() bool { return s.set.Poll() != nil }
 
-// pollIdle tries the idle channel that has gone longest without a look.
-func (s *Set) pollIdle() bool {
-	m := s.idle.head
-	s.idle.head = m.next
-	if !m.in.poll() {
+// Wait is the blocking half of [Set.Recv], for callers with a deadline of their
+// own. Call it after [Set.Poll] has reported false. It reports true if it has
+// called the function of one member. It reports false, having moved no value,
+// when ctx is done, when it has received from timeout (which may be nil), or when
+// Poll is worth another try.
+func (s *Set) Wait(ctx context.Context, timeout <-chan time.Time) bool {
+	m := s.set.Wait(ctx.Done(), timeout)
+	if m == nil {
 		return false
 	}
-	m.promote()
+	if o, ok := m.Owner().(interface{ sent() }); ok {
+		o.sent()
+	}
 	return true
 }
 
-// collect makes the woken queues ready, in the order in which they woke.
-func (s *Set) collect() {
-	var first *Member
-	for m := s.woken.Swap(nil); m != nil; {
-		below := m.below
-		m.below, first = first, m
-		m = below
-	}
-	for m := first; m != nil; {
-		next := m.below
-		m.below, m.asleep = nil, false
-		if !m.paused && !m.removed {
-			s.ready.push(m)
-		}
-		m = next
-	}
-}
-
-// ring is a circular list of members; head is the next to have a turn.
-type ring struct {
-	head *Member
-	len  int
-}
-
-func (r *ring) push(m *Member) {
-	m.ring = r
-	r.len++
-	if r.head == nil {
-		r.head, m.prev, m.next = m, m, m
-		return
-	}
-	m.prev, m.next = r.head.prev, r.head
-	m.prev.next, m.next.prev = m, m
-}
-
-func (r *ring) remove(m *Member) {
-	r.len--
-	m.prev.next, m.next.prev = m.next, m.prev
-	if r.len == 0 {
-		r.head = nil
-	} else if r.head == m {
-		r.head = m.next
-	}
-	m.ring = nil
-}
+// Expect lets s block without reflection, and so without allocating, whenever it
+// has at most four channels to receive from and each has a type argument of its
+// own that is its element type. There may be one send of an A besides. Type
+// arguments may repeat, or go unused. Channels of one element type need no Expect.
+// It changes nothing but speed, and the last call counts.
+func Expect[A, B, C, D any](s *Set) { s.set.Typed = mux.WaitTyped[A, B, C, D] }

@@ -5,231 +5,334 @@ package join
 import (
 	"time"
 
-	"github.com/joinery/joinery/chanset"
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/mux"
 )
 
 // A Pattern is a pattern of one term that has no handler yet. It is immutable.
 type Pattern[A any] struct {
-	shape shape
-	a     *getter[A]
+	draft draft
+	guard func(A) bool
+	a     Term[A]
 }
 
 // On returns the pattern that waits for one term.
 func On[A any](a Term[A]) Pattern[A] {
-	var p Pattern[A]
-	p.a = add(&p.shape, a)
-	p.shape.expect = chanset.Expect[A, A, struct{}, time.Time]
-	return p
+	return Pattern[A]{draft{made: true}, nil, a}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern[A]) When(guard func(A) bool) Pattern[A] {
-	a := p.a
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A) bool { return first(a) && guard(a) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern[A]) Do(handler func(A) error) Case {
-	a := p.a
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va := a.get(m)
-		s.consume(m)
-		return handler(va)
-	})
+	h := &handler1[A]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a = add(&h.shape, p.a)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool { return guard(h.a.get(m, nil)) }
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler1[A any] struct {
+	shape shape
+	slots [1]engine.Slot
+	fn    func(A) error
+	a     getter[A]
+}
+
+func (h *handler1[A]) Run(eng *engine.Engine) error {
+	a := h.a.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a)
+}
+
+func (*handler1[A]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+	return mux.WaitTyped[A, A, struct{}, time.Time](s, on)
 }
 
 // A Pattern2 is a pattern of two terms that has no handler yet. It is immutable.
 type Pattern2[A, B any] struct {
-	shape shape
-	a     *getter[A]
-	b     *getter[B]
+	draft draft
+	guard func(A, B) bool
+	a     Term[A]
+	b     Term[B]
 }
 
 // On2 returns the pattern that waits for two terms.
 func On2[A, B any](a Term[A], b Term[B]) Pattern2[A, B] {
-	var p Pattern2[A, B]
-	p.a = add(&p.shape, a)
-	p.b = add(&p.shape, b)
-	p.shape.expect = chanset.Expect[A, B, struct{}, time.Time]
-	return p
+	return Pattern2[A, B]{draft{made: true}, nil, a, b}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern2[A, B]) When(guard func(A, B) bool) Pattern2[A, B] {
-	a, b := p.a, p.b
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m), b.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A, b B) bool { return first(a, b) && guard(a, b) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern2[A, B]) Do(handler func(A, B) error) Case {
-	a, b := p.a, p.b
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va, vb := a.get(m), b.get(m)
-		s.consume(m)
-		return handler(va, vb)
-	})
+	h := &handler2[A, B]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a, h.b = add(&h.shape, p.a), add(&h.shape, p.b)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool { return guard(h.a.get(m, nil), h.b.get(m, nil)) }
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler2[A, B any] struct {
+	shape shape
+	slots [2]engine.Slot
+	fn    func(A, B) error
+	a     getter[A]
+	b     getter[B]
+}
+
+func (h *handler2[A, B]) Run(eng *engine.Engine) error {
+	a, b := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a, b)
+}
+
+func (*handler2[A, B]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+	return mux.WaitTyped[A, B, struct{}, time.Time](s, on)
 }
 
 // A Pattern3 is a pattern of three terms that has no handler yet. It is immutable.
 type Pattern3[A, B, C any] struct {
-	shape shape
-	a     *getter[A]
-	b     *getter[B]
-	c     *getter[C]
+	draft draft
+	guard func(A, B, C) bool
+	a     Term[A]
+	b     Term[B]
+	c     Term[C]
 }
 
 // On3 returns the pattern that waits for three terms.
 func On3[A, B, C any](a Term[A], b Term[B], c Term[C]) Pattern3[A, B, C] {
-	var p Pattern3[A, B, C]
-	p.a = add(&p.shape, a)
-	p.b = add(&p.shape, b)
-	p.c = add(&p.shape, c)
-	p.shape.expect = chanset.Expect[A, B, C, struct{}]
-	return p
+	return Pattern3[A, B, C]{draft{made: true}, nil, a, b, c}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern3[A, B, C]) When(guard func(A, B, C) bool) Pattern3[A, B, C] {
-	a, b, c := p.a, p.b, p.c
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m), b.get(m), c.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A, b B, c C) bool { return first(a, b, c) && guard(a, b, c) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern3[A, B, C]) Do(handler func(A, B, C) error) Case {
-	a, b, c := p.a, p.b, p.c
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va, vb, vc := a.get(m), b.get(m), c.get(m)
-		s.consume(m)
-		return handler(va, vb, vc)
-	})
+	h := &handler3[A, B, C]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a, h.b, h.c = add(&h.shape, p.a), add(&h.shape, p.b), add(&h.shape, p.c)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool { return guard(h.a.get(m, nil), h.b.get(m, nil), h.c.get(m, nil)) }
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler3[A, B, C any] struct {
+	shape shape
+	slots [3]engine.Slot
+	fn    func(A, B, C) error
+	a     getter[A]
+	b     getter[B]
+	c     getter[C]
+}
+
+func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
+	a, b, c := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a, b, c)
+}
+
+func (*handler3[A, B, C]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+	return mux.WaitTyped[A, B, C, struct{}](s, on)
 }
 
 // A Pattern4 is a pattern of four terms that has no handler yet. It is immutable.
 type Pattern4[A, B, C, D any] struct {
-	shape shape
-	a     *getter[A]
-	b     *getter[B]
-	c     *getter[C]
-	d     *getter[D]
+	draft draft
+	guard func(A, B, C, D) bool
+	a     Term[A]
+	b     Term[B]
+	c     Term[C]
+	d     Term[D]
 }
 
 // On4 returns the pattern that waits for four terms.
 func On4[A, B, C, D any](a Term[A], b Term[B], c Term[C], d Term[D]) Pattern4[A, B, C, D] {
-	var p Pattern4[A, B, C, D]
-	p.a = add(&p.shape, a)
-	p.b = add(&p.shape, b)
-	p.c = add(&p.shape, c)
-	p.d = add(&p.shape, d)
-	p.shape.expect = chanset.Expect[A, B, C, D]
-	return p
+	return Pattern4[A, B, C, D]{draft{made: true}, nil, a, b, c, d}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern4[A, B, C, D]) When(guard func(A, B, C, D) bool) Pattern4[A, B, C, D] {
-	a, b, c, d := p.a, p.b, p.c, p.d
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m), b.get(m), c.get(m), d.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A, b B, c C, d D) bool { return first(a, b, c, d) && guard(a, b, c, d) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern4[A, B, C, D]) Do(handler func(A, B, C, D) error) Case {
-	a, b, c, d := p.a, p.b, p.c, p.d
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va, vb, vc, vd := a.get(m), b.get(m), c.get(m), d.get(m)
-		s.consume(m)
-		return handler(va, vb, vc, vd)
-	})
+	h := &handler4[A, B, C, D]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a, h.b, h.c, h.d = add(&h.shape, p.a), add(&h.shape, p.b), add(&h.shape, p.c), add(&h.shape, p.d)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool {
+			return guard(h.a.get(m, nil), h.b.get(m, nil), h.c.get(m, nil), h.d.get(m, nil))
+		}
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler4[A, B, C, D any] struct {
+	shape shape
+	slots [4]engine.Slot
+	fn    func(A, B, C, D) error
+	a     getter[A]
+	b     getter[B]
+	c     getter[C]
+	d     getter[D]
+}
+
+func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
+	a, b, c, d := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a, b, c, d)
+}
+
+func (*handler4[A, B, C, D]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+	return mux.WaitTyped[A, B, C, D](s, on)
 }
 
 // A Pattern5 is a pattern of five terms that has no handler yet. It is immutable.
 type Pattern5[A, B, C, D, E any] struct {
-	shape shape
-	a     *getter[A]
-	b     *getter[B]
-	c     *getter[C]
-	d     *getter[D]
-	e     *getter[E]
+	draft draft
+	guard func(A, B, C, D, E) bool
+	a     Term[A]
+	b     Term[B]
+	c     Term[C]
+	d     Term[D]
+	e     Term[E]
 }
 
 // On5 returns the pattern that waits for five terms.
 func On5[A, B, C, D, E any](a Term[A], b Term[B], c Term[C], d Term[D], e Term[E]) Pattern5[A, B, C, D, E] {
-	var p Pattern5[A, B, C, D, E]
-	p.a = add(&p.shape, a)
-	p.b = add(&p.shape, b)
-	p.c = add(&p.shape, c)
-	p.d = add(&p.shape, d)
-	p.e = add(&p.shape, e)
-	return p
+	return Pattern5[A, B, C, D, E]{draft{made: true}, nil, a, b, c, d, e}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern5[A, B, C, D, E]) When(guard func(A, B, C, D, E) bool) Pattern5[A, B, C, D, E] {
-	a, b, c, d, e := p.a, p.b, p.c, p.d, p.e
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m), b.get(m), c.get(m), d.get(m), e.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A, b B, c C, d D, e E) bool { return first(a, b, c, d, e) && guard(a, b, c, d, e) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern5[A, B, C, D, E]) Do(handler func(A, B, C, D, E) error) Case {
-	a, b, c, d, e := p.a, p.b, p.c, p.d, p.e
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va, vb, vc, vd, ve := a.get(m), b.get(m), c.get(m), d.get(m), e.get(m)
-		s.consume(m)
-		return handler(va, vb, vc, vd, ve)
-	})
+	h := &handler5[A, B, C, D, E]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a, h.b, h.c, h.d, h.e = add(&h.shape, p.a), add(&h.shape, p.b), add(&h.shape, p.c), add(&h.shape, p.d), add(&h.shape, p.e)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool {
+			return guard(h.a.get(m, nil), h.b.get(m, nil), h.c.get(m, nil), h.d.get(m, nil), h.e.get(m, nil))
+		}
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler5[A, B, C, D, E any] struct {
+	shape shape
+	slots [5]engine.Slot
+	fn    func(A, B, C, D, E) error
+	a     getter[A]
+	b     getter[B]
+	c     getter[C]
+	d     getter[D]
+	e     getter[E]
+}
+
+func (h *handler5[A, B, C, D, E]) Run(eng *engine.Engine) error {
+	a, b, c, d, e := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered), h.e.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a, b, c, d, e)
 }
 
 // A Pattern6 is a pattern of six terms that has no handler yet. It is immutable.
 type Pattern6[A, B, C, D, E, F any] struct {
-	shape shape
-	a     *getter[A]
-	b     *getter[B]
-	c     *getter[C]
-	d     *getter[D]
-	e     *getter[E]
-	f     *getter[F]
+	draft draft
+	guard func(A, B, C, D, E, F) bool
+	a     Term[A]
+	b     Term[B]
+	c     Term[C]
+	d     Term[D]
+	e     Term[E]
+	f     Term[F]
 }
 
 // On6 returns the pattern that waits for six terms.
 func On6[A, B, C, D, E, F any](a Term[A], b Term[B], c Term[C], d Term[D], e Term[E], f Term[F]) Pattern6[A, B, C, D, E, F] {
-	var p Pattern6[A, B, C, D, E, F]
-	p.a = add(&p.shape, a)
-	p.b = add(&p.shape, b)
-	p.c = add(&p.shape, c)
-	p.d = add(&p.shape, d)
-	p.e = add(&p.shape, e)
-	p.f = add(&p.shape, f)
-	return p
+	return Pattern6[A, B, C, D, E, F]{draft{made: true}, nil, a, b, c, d, e, f}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern6[A, B, C, D, E, F]) When(guard func(A, B, C, D, E, F) bool) Pattern6[A, B, C, D, E, F] {
-	a, b, c, d, e, f := p.a, p.b, p.c, p.d, p.e, p.f
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard(a.get(m), b.get(m), c.get(m), d.get(m), e.get(m), f.get(m))
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func(a A, b B, c C, d D, e E, f F) bool { return first(a, b, c, d, e, f) && guard(a, b, c, d, e, f) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p Pattern6[A, B, C, D, E, F]) Do(handler func(A, B, C, D, E, F) error) Case {
-	a, b, c, d, e, f := p.a, p.b, p.c, p.d, p.e, p.f
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		va, vb, vc, vd, ve, vf := a.get(m), b.get(m), c.get(m), d.get(m), e.get(m), f.get(m)
-		s.consume(m)
-		return handler(va, vb, vc, vd, ve, vf)
-	})
+	h := &handler6[A, B, C, D, E, F]{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		h.a, h.b, h.c, h.d, h.e, h.f = add(&h.shape, p.a), add(&h.shape, p.b), add(&h.shape, p.c), add(&h.shape, p.d), add(&h.shape, p.e), add(&h.shape, p.f)
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool {
+			return guard(h.a.get(m, nil), h.b.get(m, nil), h.c.get(m, nil), h.d.get(m, nil), h.e.get(m, nil), h.f.get(m, nil))
+		}
+	}
+	return h.shape.end(p.draft, handler == nil)
+}
+
+type handler6[A, B, C, D, E, F any] struct {
+	shape shape
+	slots [6]engine.Slot
+	fn    func(A, B, C, D, E, F) error
+	a     getter[A]
+	b     getter[B]
+	c     getter[C]
+	d     getter[D]
+	e     getter[E]
+	f     getter[F]
+}
+
+func (h *handler6[A, B, C, D, E, F]) Run(eng *engine.Engine) error {
+	a, b, c, d, e, f := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered), h.e.get(eng.Match, eng.Gathered), h.f.get(eng.Match, eng.Gathered)
+	eng.Consume()
+	return h.fn(a, b, c, d, e, f)
 }

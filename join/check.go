@@ -1,10 +1,31 @@
 package join
 
+// The mistakes that New finds in a pattern, and between cases. Those of a rule alone
+// are found where it is made.
+
 import (
 	"fmt"
 	"reflect"
 	"slices"
+
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/store"
 )
+
+// mistake returns an error about the case at index i.
+func (c Case) mistake(i int, flaw string) error {
+	var what string
+	switch {
+	case c.shape != nil && len(c.shape.Slots)+len(c.shape.Gathers) > 0:
+		what = " (" + describe(&c.shape.Pattern, typedLabel) + ")"
+	case c.rule != nil:
+		what = fmt.Sprintf(" (%s on %s)", c.rule.what, typedLabel(c.rule.Subject()))
+	}
+	if c.name != "" {
+		what = fmt.Sprintf(" %q%s", c.name, what)
+	}
+	return fmt.Errorf("join: case %d%s: %s", i+1, what, flaw)
+}
 
 // flaw returns what is wrong with c taken alone, or "".
 func (c Case) flaw() string {
@@ -12,7 +33,7 @@ func (c Case) flaw() string {
 	case c.shape != nil:
 		return c.shape.check()
 	case c.rule != nil:
-		return c.rule.check()
+		return c.rule.flaw
 	case c.setting == nil:
 		return "a zero Case"
 	case c.setting.missing:
@@ -21,31 +42,49 @@ func (c Case) flaw() string {
 	return ""
 }
 
-func (s slot) check() string {
-	if s.view == nil {
-		return fmt.Sprintf("a zero Source of %v; make one with From, Mailbox or Values", s.elem)
-	}
-	return s.view.flaw
-}
-
 func (p *shape) check() string {
 	if p.flaw != "" {
 		return p.flaw
 	}
-	places := map[reflect.Type]int{}
-	for _, s := range p.slots {
-		if flaw := s.check(); flaw != "" {
-			return flaw
-		}
-		for _, k := range s.view.keys {
-			places[k.typ] += s.count
+	keyed, consumes := false, false
+	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
+		for _, s := range terms {
+			if s.View.Words != nil && s.View.Flaw != "" {
+				return s.View.Flaw
+			}
+			keyed, consumes = keyed || len(s.View.Keys) > 0, consumes || s.Count > 0 && !s.Keep
 		}
 	}
-	shared := func(k *key) bool { return places[k.typ] > 1 }
-	for i, s := range p.slots {
-		if p.size > 1 && len(s.view.keys) > 0 && !slices.ContainsFunc(s.view.keys, shared) {
-			return fmt.Sprintf("slot %d has a key of type %v, which no other slot has%s",
-				i+1, s.view.keys[0].typ, p.otherKey(i))
+	switch {
+	case !consumes:
+		return "every term is Keep or Gather, so a match would consume nothing and fire for ever"
+	case p.Guard != nil && len(p.Gathers) > 0:
+		return "When cannot stand beside Gather, which plays no part in whether a match fires"
+	case keyed:
+		return p.checkKeys()
+	}
+	return ""
+}
+
+func (p *shape) checkKeys() string {
+	places := map[reflect.Type]int32{}
+	for _, s := range p.Slots {
+		for _, k := range s.View.Keys {
+			places[k.Type] += s.Count
+		}
+	}
+	for _, g := range p.Gathers {
+		for _, k := range g.View.Keys {
+			if places[k.Type] == 0 {
+				return fmt.Sprintf("Gather has a key of type %v, which no slot has", k.Type)
+			}
+			places[k.Type]++
+		}
+	}
+	shared := func(k *store.Key) bool { return places[k.Type] > 1 }
+	for i, s := range p.Slots {
+		if keys := s.View.Keys; p.Size > 1 && len(keys) > 0 && !slices.ContainsFunc(keys, shared) {
+			return fmt.Sprintf("slot %d has a key of type %v, which no other slot has%s", i+1, keys[0].Type, p.otherKey(i))
 		}
 	}
 	return ""
@@ -53,60 +92,78 @@ func (p *shape) check() string {
 
 // otherKey points at the key that slot i was probably meant to agree with.
 func (p *shape) otherKey(i int) string {
-	for j, s := range p.slots {
-		if j != i && len(s.view.keys) > 0 {
-			return fmt.Sprintf(" (slot %d has %v)", j+1, s.view.keys[0].typ)
+	for j, s := range p.Slots {
+		if j != i && len(s.View.Keys) > 0 {
+			return fmt.Sprintf(" (slot %d has %v)", j+1, s.View.Keys[0].Type)
 		}
 	}
 	return ""
 }
 
-func (r *rule) check() string {
-	if flaw := r.slot.check(); flaw != "" {
-		return flaw
-	}
-	v := r.slot.view
-	counted := r.kind == evictRule || r.kind == evictPerKeyRule || r.kind == limitRule
-	switch {
-	case r.missing:
-		return "a nil function"
-	case r.kind == expireRule && r.d < 1:
-		return fmt.Sprintf("the duration must be positive, not %v", r.d)
-	case counted && r.n < 1:
-		return fmt.Sprintf("the count must be at least 1, not %d", r.n)
-	case r.kind == evictPerKeyRule && len(v.keys) == 0:
-		return "the view has no key; add one with By"
-	case r.kind == limitRule && !v.store.limited:
-		return "the source has no channel to stop receiving from; use Evict or Expire"
-	case r.kind == limitRule && !v.whole():
-		return "the view is filtered, but a limit stops a whole channel; put it on the source"
-	}
-	return ""
+// sourceRules is the rules of one source that other cases can be at odds with, as
+// indexes of cases.
+type sourceRules struct {
+	limits, priorities []int
+	stamped            bool
 }
 
-// checkLimits finds a Limit under which a pattern could never fill.
-func checkLimits(cases []Case) error {
-	tightest := map[*store]int{} // the index of a case
+// checkTogether finds cases that are each right, and cannot work with another.
+func checkTogether(cases []Case) error {
+	bySource := map[*store.Store]sourceRules{}
 	for i, c := range cases {
-		if r := c.rule; r != nil && r.kind == limitRule {
-			if j, ok := tightest[r.slot.view.store]; !ok || r.n < cases[j].rule.n {
-				tightest[r.slot.view.store] = i
+		if c.rule == nil {
+			continue
+		}
+		st := c.rule.Subject().Store
+		rules := bySource[st]
+		switch c.rule.Rule.(type) {
+		case *engine.Limit:
+			rules.limits = append(rules.limits, i)
+		case *engine.Priority:
+			rules.priorities = append(rules.priorities, i)
+		case *engine.Stamp:
+			rules.stamped = true
+		default:
+			continue
+		}
+		bySource[st] = rules
+	}
+	for i, c := range cases {
+		if c.rule != nil {
+			if _, ok := c.rule.Rule.(*engine.Tolerate); ok && !bySource[c.rule.Subject().Store].stamped {
+				return c.mistake(i, "the source has no Stamp")
+			}
+		}
+		if c.shape != nil && c.shape.Size > 1 && len(bySource) > 0 {
+			if err := checkNeeds(cases, i, bySource); err != nil {
+				return err
 			}
 		}
 	}
-	for i, c := range cases {
-		if c.shape == nil || len(tightest) == 0 {
+	return nil
+}
+
+// checkNeeds finds a Limit or a Priority under which pattern i could never fill.
+func checkNeeds(cases []Case, i int, bySource map[*store.Store]sourceRules) error {
+	need, firsts := map[*store.Store]int{}, map[int]int32{}
+	for _, s := range cases[i].shape.Slots {
+		need[s.View.Store] += int(s.Count)
+	}
+	for _, s := range cases[i].shape.Slots {
+		rules, n := bySource[s.View.Store], need[s.View.Store]
+		for _, j := range rules.limits {
+			if limit := cases[j].rule.Rule.(*engine.Limit).N; limit < n {
+				return cases[j].mistake(j, fmt.Sprintf("the limit is %d, but case %d needs %d values from this source", limit, i+1, n))
+			}
+		}
+		first := slices.IndexFunc(rules.priorities, func(j int) bool { return cases[j].rule.Subject().Overlaps(s.View) })
+		if first < 0 {
 			continue
 		}
-		need := map[*store]int{}
-		for _, s := range c.shape.slots {
-			need[s.view.store] += s.count
-		}
-		for _, s := range c.shape.slots {
-			st := s.view.store
-			if j, ok := tightest[st]; ok && cases[j].rule.n < need[st] {
-				return cases[j].mistake(j, fmt.Sprintf(
-					"the limit is %d, but case %d needs %d values from this source", cases[j].rule.n, i+1, need[st]))
+		j := rules.priorities[first]
+		if v := cases[j].rule.Subject(); s.View.Within(v) && (len(v.Keys) == 0 || slices.Contains(s.View.Keys, v.Keys[0])) {
+			if firsts[j] += s.Count; firsts[j] > 1 {
+				return cases[i].mistake(i, fmt.Sprintf("it needs two values of a view in which the Priority of case %d lets only the first match", j+1))
 			}
 		}
 	}

@@ -1,13 +1,18 @@
 package join
 
 import (
+	"cmp"
 	"fmt"
+	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
 	"unicode/utf8"
+
+	"github.com/joinery/joinery/internal/engine"
 )
 
 // Stats is what a selector has done, and what it is waiting for. It prints as a
@@ -15,6 +20,21 @@ import (
 type Stats struct {
 	Sources  []SourceStats  // in order of first mention
 	Patterns []PatternStats // in the order written
+
+	// Unclaimed has the dynamic types that wait, and that no slot or rule takes: a
+	// *Order, say, where the patterns have As[Order].
+	Unclaimed []TypeStats `json:",omitempty"`
+
+	// Clock is the event clock, or the zero time if it has not started. HeldBy names
+	// the source that keeps it from going further, if one does.
+	Clock  time.Time `json:",omitzero"`
+	HeldBy string    `json:",omitempty"`
+}
+
+// TypeStats counts the waiting values of one dynamic type in one source.
+type TypeStats struct {
+	Source, Type string
+	Waiting      int64
 }
 
 // SourceStats counts the values of one source. Queued values are not counted.
@@ -25,6 +45,7 @@ type SourceStats struct {
 
 	// The values that left by a rule or by Drain.
 	Expired, Evicted, Otherwise, Discarded, Drained int64
+	Sent, Batched                                   int64 `json:",omitzero"`
 
 	// Oldest is the age of the oldest value that an Expire rule covers, in event
 	// time under Stamp, or 0 if there is none. Other values have no known age.
@@ -46,7 +67,7 @@ type PatternStats struct {
 type SlotStats struct {
 	Name    string
 	Need    int
-	Waiting int64 // the values that its filters accept
+	Waiting int64 // the values that its filters accept, of those offered so far
 }
 
 // Stats may be called from any goroutine at any time. It is exact while a handler
@@ -54,101 +75,78 @@ type SlotStats struct {
 // some dozens of values. If another selector has taken over a source, the figures
 // are those from before it did.
 func (s *Selector) Stats() Stats {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-
-	// The loop shows that a value no longer waits before it counts how it left.
-	// Reading in the other order never counts one twice.
-	stats := Stats{Patterns: make([]PatternStats, len(s.patterns))}
-	for i, p := range s.patterns {
-		stats.Patterns[i] = PatternStats{Name: p.label(), Fired: p.fired.Load()}
-	}
-	waiting := make([]int64, len(s.views))
-	for _, in := range s.inputs {
-		st := in.stats()
-		for _, cls := range in.classes {
-			n := cls.shown.Load()
-			st.Waiting += n
-			for _, view := range cls.views {
-				waiting[view] += n
-			}
+	r := s.loop.engine.Report()
+	stats := Stats{Patterns: make([]PatternStats, len(r.Patterns)), Clock: r.Clock, HeldBy: r.HeldBy}
+	for _, in := range r.Inputs {
+		stats.Sources = append(stats.Sources, SourceStats{
+			Name: in.Name, Received: in.Received, Waiting: in.Waiting, Oldest: in.Oldest,
+			Expired: in.Left[engine.Expired], Evicted: in.Left[engine.Evicted], Otherwise: in.Left[engine.Refused],
+			Discarded: in.Left[engine.Discarded], Drained: in.Left[engine.Drained],
+			Sent: in.Left[engine.Sent], Batched: in.Left[engine.Batched],
+		})
+		for _, t := range slices.Sorted(maps.Keys(in.Unclaimed)) {
+			stats.Unclaimed = append(stats.Unclaimed, TypeStats{in.Name, t, in.Unclaimed[t]})
 		}
-		stats.Sources = append(stats.Sources, st)
 	}
-
-	matched := map[*input]int64{}
-	for n, p := range s.patterns {
-		st := &stats.Patterns[n]
-		for i, sl := range p.slots {
-			matched[p.views[i].in] += st.Fired * int64(sl.count)
-			slot := SlotStats{sl.label(), sl.count, waiting[p.views[i].number]}
+	for i, p := range r.Patterns {
+		st := &stats.Patterns[i]
+		st.Name, st.Fired = p.Name, p.Fired
+		for j, sl := range p.Slots {
+			slot := SlotStats{sl.View.Label(), int(sl.Count), p.Waiting[j]}
 			if st.Slots = append(st.Slots, slot); slot.Waiting < int64(slot.Need) {
 				st.Empty = append(st.Empty, slot.Name)
 			}
 		}
 	}
-
-	// Arrivals are not counted, since every value is accounted for elsewhere.
-	for i, in := range s.inputs {
-		st := &stats.Sources[i]
-		left := st.Expired + st.Evicted + st.Otherwise + st.Discarded + st.Drained
-		in.reported = max(in.reported, matched[in]+left+st.Waiting-in.inherited.Load())
-		st.Received = in.reported
-	}
 	return stats
 }
 
-func (in *input) stats() SourceStats {
-	st := SourceStats{
-		Name:      in.label(),
-		Expired:   in.removed[expired].Load(),
-		Evicted:   in.removed[evicted].Load(),
-		Otherwise: in.removed[refused].Load(),
-		Discarded: in.removed[discarded].Load(),
-		Drained:   in.removed[drained].Load(),
-	}
-	for _, cls := range in.classes {
-		d := cls.expiry
-		if d == nil {
-			continue
-		}
-		start, now := d.oldest.Load(), int64(time.Since(in.sel.epoch))
-		if d.event {
-			now = in.sel.clockNanos.Load()
-		}
-		if start != noOldest && now != noOldest {
-			st.Oldest = max(st.Oldest, time.Duration(now-start))
-		}
-	}
-	return st
-}
-
-func (p *pattern) label() string {
-	if p.name != "" {
-		return p.name
-	}
-	return describe(p.slots, slot.label)
-}
-
-// String returns a table of the sources and one of the patterns.
+// String returns a table of the sources and one of the patterns, and then the
+// unclaimed types and the event clock if there are any.
 func (s Stats) String() string {
 	var b strings.Builder
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, "SOURCE\tRECEIVED\tWAITING\tEXPIRED\tEVICTED\tOTHER\tOLDEST")
-	for _, st := range s.Sources {
-		oldest := "-"
-		if st.Oldest > 0 {
-			oldest = st.Oldest.Round(time.Millisecond).String()
-		}
-		fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%d\t%d\t%s\n", printable(st.Name), st.Received, st.Waiting,
-			st.Expired, st.Evicted, st.Otherwise+st.Discarded+st.Drained, oldest)
-	}
+	s.writeSources(w)
 	fmt.Fprintln(w, "\nPATTERN\tFIRED\tWAITS FOR")
 	for _, st := range s.Patterns {
 		fmt.Fprintf(w, "%s\t%d\t%s\n", printable(st.Name), st.Fired, printable(st.lack()))
 	}
+	if len(s.Unclaimed) > 0 {
+		fmt.Fprintln(w, "\nNO CASE TAKES\tIN\tWAITING")
+	}
+	for _, st := range s.Unclaimed {
+		fmt.Fprintf(w, "%s\t%s\t%d\n", printable(st.Type), printable(st.Source), st.Waiting)
+	}
+	if !s.Clock.IsZero() || s.HeldBy != "" {
+		clock := "not started"
+		if !s.Clock.IsZero() {
+			clock = s.Clock.Format(time.RFC3339Nano)
+		}
+		fmt.Fprintf(w, "\nEVENT CLOCK\tHELD BY\n%s\t%s\n", clock, printable(cmp.Or(s.HeldBy, "-")))
+	}
 	_ = w.Flush() // a Builder does not fail
 	return b.String()
+}
+
+// writeSources has the columns for sent and batched values only if there were some.
+func (s Stats) writeSources(w io.Writer) {
+	passed := slices.ContainsFunc(s.Sources, func(st SourceStats) bool { return st.Sent+st.Batched > 0 })
+	fmt.Fprint(w, "SOURCE\tRECEIVED\tWAITING\t")
+	if passed {
+		fmt.Fprint(w, "SENT\tBATCHED\t")
+	}
+	fmt.Fprintln(w, "EXPIRED\tEVICTED\tOTHER\tOLDEST")
+	for _, st := range s.Sources {
+		fmt.Fprintf(w, "%s\t%d\t%d\t", printable(st.Name), st.Received, st.Waiting)
+		if passed {
+			fmt.Fprintf(w, "%d\t%d\t", st.Sent, st.Batched)
+		}
+		oldest := "-"
+		if st.Oldest > 0 {
+			oldest = st.Oldest.Round(time.Millisecond).String()
+		}
+		fmt.Fprintf(w, "%d\t%d\t%d\t%s\n", st.Expired, st.Evicted, st.Otherwise+st.Discarded+st.Drained, oldest)
+	}
 }
 
 func (st PatternStats) lack() string {

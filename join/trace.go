@@ -3,6 +3,9 @@ package join
 import (
 	"context"
 	"log/slog"
+	"slices"
+
+	"github.com/joinery/joinery/internal/engine"
 )
 
 // Trace logs each arrival, match and removal to logger at [slog.LevelDebug],
@@ -14,23 +17,38 @@ func Trace(logger *slog.Logger) Case { return trace("Trace", logger, false) }
 func TraceValues(logger *slog.Logger) Case { return trace("TraceValues", logger, true) }
 
 func trace(what string, logger *slog.Logger, payloads bool) Case {
-	return observing(what, logger == nil, func(e Event, values []ref) {
+	return observing(what, logger == nil, func(e Event, raw engine.Event) {
 		ctx := context.Background()
 		if !logger.Enabled(ctx, slog.LevelDebug) {
 			return
 		}
-		vals := make([]any, len(values))
-		for i := 0; payloads && i < len(values); i++ {
-			vals[i] = values[i].in.values.at(cellOf(values[i].h))
+		// The logger may keep its attributes, so the slices are copied.
+		attrs := []slog.Attr{slog.String("source", e.Name), slog.Any("seqs", slices.Clone(e.Seqs))}
+		single := e.Kind != Matched && e.Kind != Batched
+		if single {
+			attrs[1] = slog.Uint64("seq", e.Seqs[0])
+		} else if e.Kind == Matched {
+			attrs[0].Key = "pattern"
 		}
-		attrs := []slog.Attr{slog.String("source", e.Name), slog.Uint64("seq", e.Seqs[0]), slog.Any("value", vals[0])}
-		if e.Kind == Matched { // the logger may keep its attributes
-			seqs := append([]uint64(nil), e.Seqs...)
-			attrs = []slog.Attr{slog.String("pattern", e.Name), slog.Any("seqs", seqs), slog.Any("values", vals)}
+		if len(e.Kept) > 0 {
+			attrs = append(attrs, slog.Any("kept", slices.Clone(e.Kept)))
 		}
-		if !payloads {
-			attrs = attrs[:2]
+		if payloads && single {
+			attrs = append(attrs, slog.Any("value", boxed(raw.Values)[0]))
+		} else if payloads {
+			attrs = append(attrs, slog.Any("values", boxed(raw.Values)))
+		}
+		if payloads && len(e.Kept) > 0 {
+			attrs = append(attrs, slog.Any("keptValues", boxed(raw.Kept)))
 		}
 		logger.LogAttrs(ctx, slog.LevelDebug, "join: "+string(e.Kind), attrs...)
 	})
+}
+
+func boxed(values []engine.Value) []any {
+	payloads := make([]any, len(values))
+	for i, v := range values {
+		payloads[i] = v.In.Boxed(v.Cell)
+	}
+	return payloads
 }

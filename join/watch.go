@@ -1,5 +1,11 @@
 package join
 
+import (
+	"fmt"
+
+	"github.com/joinery/joinery/internal/engine"
+)
+
 // An EventKind is something that happens to values in a selector.
 type EventKind string
 
@@ -12,82 +18,76 @@ const (
 	Refused   EventKind = "otherwise" // handed to an Otherwise rule
 	Discarded EventKind = "discarded"
 	Drained   EventKind = "drained"
+	Sent      EventKind = "sent"
+	Batched   EventKind = "batched" // handed to a Batch or Debounce rule
 )
 
-// An Event is what [Watch] reports.
+var eventKinds = [engine.Kinds]EventKind{
+	engine.Arrived: Arrived, engine.Matched: Matched, engine.Expired: Expired,
+	engine.Evicted: Evicted, engine.Refused: Refused, engine.Discarded: Discarded,
+	engine.Drained: Drained, engine.Sent: Sent, engine.Batched: Batched,
+}
+
+// An Event is what [Watch] reports. Its slices are valid only until the watching
+// function returns.
 type Event struct {
 	Kind EventKind
 	// Name is that of the pattern for Matched, and otherwise that of the source.
 	Name string
-	// Seqs has the value's sequence number, or those of a match in slot order.
-	// The slice is valid only until the watching function returns.
+	// Seqs has the sequence numbers of the values that arrive or leave: one, those of
+	// a group, or those of a match in slot order with the gathered ones last.
 	Seqs []uint64
+	// Kept has those of the values of a match that stay, in the same order.
+	Kept []uint64
 }
 
-// Watch calls fn for each arrival, match and removal: in order, on the goroutine
-// that runs the selector or calls Drain, and before any handler gets the values.
-// It is for metrics, and for keeping an outside record of what waits. Values taken
-// over from another selector do not arrive again. Fn must not use the sources.
+// String leaves out Kept if it is empty.
+func (e Event) String() string {
+	if len(e.Kept) == 0 {
+		return fmt.Sprintf("{%s %s %v}", e.Kind, e.Name, e.Seqs)
+	}
+	return fmt.Sprintf("{%s %s %v %v}", e.Kind, e.Name, e.Seqs, e.Kept)
+}
+
+// Watch calls fn for each arrival, match and removal: in order, one at a time, on the
+// goroutine that runs the selector or calls Drain or PutNow, and before any handler
+// gets the values. It is for metrics, and for keeping an outside record of what waits.
+// Values taken over from another selector do not arrive again. Fn must not use the
+// sources.
 func Watch(fn func(Event)) Case {
-	return observing("Watch", fn == nil, func(e Event, _ []ref) { fn(e) })
+	return observing("Watch", fn == nil, func(e Event, _ engine.Event) { fn(e) })
 }
 
-func observing(what string, missing bool, fn func(Event, []ref)) Case {
-	return Case{setting: &setting{what, missing, func(s *Selector) {
-		if s.watchers == nil {
-			s.watchers = new(watchers)
+func observing(what string, missing bool, fn func(Event, engine.Event)) Case {
+	return Case{setting: &setting{what, missing, func(s *engine.Settings) {
+		if s.Watcher == nil {
+			s.Watcher = new(watchers)
 		}
-		s.watchers.fns = append(s.watchers.fns, fn)
+		w := s.Watcher.(*watchers)
+		w.fns = append(w.fns, fn)
 	}}}
 }
 
 // watchers is the Watch and Trace cases of a selector, and room for one event.
 type watchers struct {
-	fns    []func(Event, []ref)
-	values []ref
-	seqs   []uint64
+	fns        []func(Event, engine.Event)
+	seqs, kept []uint64
 }
 
-func (w *watchers) value(kind EventKind, in *input, c int32) {
-	w.values = append(w.values[:0], ref{in, handle(c)})
-	w.tell(kind, in.label())
-}
-
-func (w *watchers) match(p *pattern, match []handle) {
-	w.values = w.values[:0]
-	for i, in := range p.inputs {
-		w.values = append(w.values, ref{in, match[i]})
-	}
-	w.tell(Matched, p.name)
-}
-
-func (w *watchers) tell(kind EventKind, name string) {
-	w.seqs = w.seqs[:0]
-	for _, r := range w.values {
-		w.seqs = append(w.seqs, r.in.cells[cellOf(r.h)].seq)
+func (w *watchers) Tell(raw engine.Event) {
+	w.seqs, w.kept = appendSeqs(w.seqs[:0], raw.Values), appendSeqs(w.kept[:0], raw.Kept)
+	e := Event{Kind: eventKinds[raw.Kind], Name: raw.Name, Seqs: w.seqs}
+	if len(w.kept) > 0 {
+		e.Kept = w.kept
 	}
 	for _, fn := range w.fns {
-		fn(Event{kind, name, w.seqs}, w.values)
+		fn(e, raw)
 	}
 }
 
-// removal is a way to leave other than by a match.
-type removal int
-
-const (
-	expired removal = iota
-	evicted
-	refused
-	discarded
-	drained
-	removals
-)
-
-var removalKinds = [removals]EventKind{Expired, Evicted, Refused, Discarded, Drained}
-
-// announce reports a removal that is about to happen.
-func (in *input) announce(c int32, why removal) {
-	if w := in.sel.watchers; w != nil {
-		w.value(removalKinds[why], in, c)
+func appendSeqs(seqs []uint64, values []engine.Value) []uint64 {
+	for _, v := range values {
+		seqs = append(seqs, v.In.Seq[v.Cell])
 	}
+	return seqs
 }

@@ -13,6 +13,7 @@ type assignment struct {
 	owner   []int    // by value: its slot, unplaced or settled
 	room    []int    // by slot
 	visited []bool   // by slot
+	stop    func() bool
 }
 
 const (
@@ -21,7 +22,7 @@ const (
 )
 
 // assign writes the fairest filling of the slots' n open places into match, and
-// reports whether there is one.
+// reports whether there is one and it was not stopped.
 func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 	a.slots, a.values, a.owner, a.room = slots, a.values[:0], a.owner[:0], a.room[:0]
 	for _, c := range slots {
@@ -35,6 +36,9 @@ func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 	}
 	a.visited = slices.Grow(a.visited[:0], len(slots))[:len(slots)]
 	for v := 0; v < len(a.values) && n > 0; v++ {
+		if a.stop() {
+			return false
+		}
 		a.owner = append(a.owner, unplaced)
 		if clear(a.visited); a.move(v) {
 			n--
@@ -47,6 +51,9 @@ func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 	// The set is fixed. Now each slot in turn gets the oldest values it can.
 	for i, c := range slots {
 		for v, at := 0, c.at; at < c.at+c.need; v++ {
+			if a.stop() {
+				return false
+			}
 			if a.settle(v, i) {
 				match[at] = a.values[v]
 				at++
@@ -75,6 +82,14 @@ func (a *assignment) settle(v, i int) bool {
 
 // move finds value v a place in a slot not yet visited.
 func (a *assignment) move(v int) bool {
+	// Moving others out takes a look at them all, so a free place comes first.
+	for i := range a.slots {
+		if a.room[i] > 0 && !a.visited[i] && a.suits(v, i) {
+			a.owner[v] = i
+			a.room[i]--
+			return true
+		}
+	}
 	for i := range a.slots {
 		if !a.visited[i] && a.suits(v, i) && a.makeRoom(i) {
 			a.owner[v] = i

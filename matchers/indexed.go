@@ -15,7 +15,7 @@ import (
 	"github.com/joinery/joinery/internal/ordered"
 )
 
-// Indexed is the default matcher. It indexes values by view and key, and stores
+// Indexed is the matcher for patterns that need a search. It indexes values by view and key, and stores
 // no partial matches, so its memory is linear in the values that wait. Without
 // a guard it takes the oldest candidates of each slot. With one it tries
 // combinations from the fairest on, each once in its life.
@@ -83,6 +83,7 @@ func newIndexed(spec Spec) Matcher {
 		buckets: make([]ordered.Buckets[Handle], keyTypes),
 		search:  search{stopped: spec.Stopped, bound: make([]uint32, keyTypes), cursors: make([]cursor, slots)},
 	}
+	m.stop = spec.Stopped
 	plans := make([]plan, len(spec.Patterns))
 	for i := range plans {
 		m.compile(&plans[i], i, spec)

@@ -2,7 +2,8 @@
 // machine over handles: it has no channels or clocks and never sees a payload.
 //
 // Programs choose one by passing a [Factory] to join.Using. All six here give
-// the same matches; [Indexed] is the default and nearly always the fastest. To
+// the same matches; [Indexed] is nearly always the fastest, and the default for
+// patterns that need a search. To
 // write another, implement [Matcher] and check it with package matchertest.
 //
 // # The rule

@@ -19,45 +19,64 @@ package join
 import (
 	"time"
 
-	"github.com/joinery/joinery/chanset"
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/mux"
 )
 `
 
 var pattern = template.Must(template.New("").Parse(`
 {{$p := printf "Pattern%s[%s]" .Suffix (.List "$T") -}}
+{{$h := printf "handler%d[%s]" . (.List "$T") -}}
 // A Pattern{{.Suffix}} is a pattern of {{.Terms}} that has no handler yet. It is immutable.
 type Pattern{{.Suffix}}[{{.List "$T"}} any] struct {
-	shape shape
-{{.Lines "$v *getter[$T]"}}
+	draft draft
+	guard func({{.List "$T"}}) bool
+{{.Lines "$v Term[$T]"}}
 }
 
 // On{{.Suffix}} returns the pattern that waits for {{.Terms}}.
 func On{{.Suffix}}[{{.List "$T"}} any]({{.List "$v Term[$T]"}}) {{$p}} {
-	var p {{$p}}
-{{.Lines "p.$v = add(&p.shape, $v)"}}
-{{with .Expected}}p.shape.expect = chanset.Expect[{{.}}]
-{{end -}}
-	return p
+	return {{$p}}{draft{made: true}, nil, {{.List "$v"}}}
 }
 
 // When returns the pattern with one more guard. All its guards must hold.
 func (p {{$p}}) When(guard func({{.List "$T"}}) bool) {{$p}} {
-	{{.List "$v"}} := {{.List "p.$v"}}
-	p.shape = p.shape.when(guard == nil, func(m []handle) bool {
-		return guard({{.List "$v.get(m)"}})
-	})
+	first := p.guard
+	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+		p.guard = func({{.List "$v $T"}}) bool { return first({{.List "$v"}}) && guard({{.List "$v"}}) }
+	}
 	return p
 }
 
 // Do returns the case that hands each match of the pattern to handler.
 func (p {{$p}}) Do(handler func({{.List "$T"}}) error) Case {
-	{{.List "$v"}} := {{.List "p.$v"}}
-	return p.shape.do(handler == nil, func(s *Selector, m []handle) error {
-		{{.List "v$v"}} := {{.List "$v.get(m)"}}
-		s.consume(m)
-		return handler({{.List "v$v"}})
-	})
+	h := &{{$h}}{fn: handler}
+	if h.shape.begin(p.draft, h, h.slots[:]) {
+		{{.List "h.$v"}} = {{.List "add(&h.shape, p.$v)"}}
+	}
+	if guard := p.guard; guard != nil {
+		h.shape.Guard = func(m []engine.Handle) bool { return guard({{.List "h.$v.get(m, nil)"}}) }
+	}
+	return h.shape.end(p.draft, handler == nil)
 }
+
+type handler{{printf "%d" .}}[{{.List "$T"}} any] struct {
+	shape shape
+	slots [{{printf "%d" .}}]engine.Slot
+	fn func({{.List "$T"}}) error
+{{.Lines "$v getter[$T]"}}
+}
+
+func (h *{{$h}}) Run(eng *engine.Engine) error {
+	{{.List "$v"}} := {{.List "h.$v.get(eng.Match, eng.Gathered)"}}
+	eng.Consume()
+	return h.fn({{.List "$v"}})
+}
+{{with .Expected}}
+func (*{{$h}}) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+	return mux.WaitTyped[{{.}}](s, on)
+}
+{{end -}}
 `))
 
 type arity int
@@ -73,7 +92,7 @@ func (n arity) Terms() string {
 	return [...]string{1: "one term", "two terms", "three terms", "four terms", "five terms", "six terms"}[n]
 }
 
-// Expected returns the type arguments of chanset.Expect, if it has enough. Those to
+// Expected returns the type arguments of mux.WaitTyped, if it has enough. Those to
 // spare go to what a select loop most often has besides: a signal and a ticker.
 func (n arity) Expected() string {
 	if spare, ok := map[arity]string{1: ", A, struct{}, time.Time", 2: ", struct{}, time.Time", 3: ", struct{}", 4: ""}[n]; ok {

@@ -110,6 +110,9 @@ func (t *Buckets[H]) Remove(key uint32, tag int32, h H) {
 func (t *Buckets[H]) reduce(b *bucket[H], h H) {
 	l := &t.lists[^b.one[0]]
 	l.Remove(h)
+	if l.Len() > 1 && l.Len() >= cap(l.items)/8 {
+		return
+	}
 	items := l.Items()
 	// Without this, each bucket in turn could keep the room of a past burst.
 	if cap(l.items) > 64 && len(items) < cap(l.items)/8 {

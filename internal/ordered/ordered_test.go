@@ -34,3 +34,22 @@ func TestBucketsAgreeWithAMap(t *testing.T) {
 		require.Equal(t, len(want), buckets.Len())
 	}
 }
+
+func TestListClosesManyGapsAtOnce(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	var list ordered.List[int64]
+	var want []int64
+	for h := int64(1); h < 20_000; h++ {
+		list.Add(h)
+		if want = append(want, h); r.IntN(20) > 0 {
+			continue
+		}
+		for range r.IntN(min(40, len(want))) {
+			i := r.IntN(len(want))
+			list.Remove(want[i])
+			want = slices.Delete(want, i, i+1)
+		}
+		require.Len(t, want, list.Len())
+		require.True(t, slices.Equal(want, list.Items()), "step %d", h)
+	}
+}

@@ -17,6 +17,7 @@ var (
 type bound[T any] struct {
 	limit, held int
 	waiters     list.List // of *waiter[T], oldest first
+	crowded     bool      // a writer has found no room since the last Refill
 }
 
 type waiter[T any] struct {
@@ -45,11 +46,30 @@ func (q *Queue[T]) admit() error {
 	}
 	if b := q.bound; b != nil {
 		if b.held >= b.limit {
+			q.crowd()
 			return ErrFull
 		}
 		b.held++
 	}
 	return nil
+}
+
+// crowd asks the reader to make room. The caller holds q.mu.
+func (q *Queue[T]) crowd() {
+	q.bound.crowded = true
+	q.wake()
+}
+
+// Remind asks the reader again to make room, if there is none.
+func (q *Queue[T]) Remind() {
+	if !q.bounded {
+		return
+	}
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.bound.held >= q.bound.limit {
+		q.crowd()
+	}
 }
 
 // Offer appends v unless q is closed or at its bound.
@@ -100,6 +120,15 @@ func (q *Queue[T]) Reserve() error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return q.admit()
+}
+
+// Hold takes a place whatever the bound, for a value that does not pass through q.
+func (q *Queue[T]) Hold() {
+	if q.bounded {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		q.bound.held++
+	}
 }
 
 // Release gives up the place of one value or reservation.

@@ -16,12 +16,9 @@ import (
 // chunk is the length from which a slice is not grown.
 const chunk = 2048
 
-// A Waker is told that a queue it found empty has changed. Wake must not block.
+// A Waker is told that a queue it found empty has changed. Wake is called
+// under the queue's mutex, and must not block.
 type Waker interface{ Wake() }
-
-// Of returns the *Queue[T] of a join.Source[T]. Package join sets it, so that
-// actorkit can reach the queue without join exporting it.
-var Of func(source any) any
 
 // Queue is unbounded until SetBound is called. The zero value is empty and open.
 type Queue[T any] struct {
@@ -32,9 +29,9 @@ type Queue[T any] struct {
 	closed  bool
 
 	// These are seldom written, and keep the reader off the writers' cache line.
-	full  [][]T
-	spare []T // an empty chunk
-	_     [8]byte
+	full   [][]T
+	spare  []T // an empty chunk
+	inFull int // the values in full
 
 	bounded bool // bound is set
 	out     []T
@@ -53,7 +50,7 @@ func (q *Queue[T]) Put(v T) {
 
 func (q *Queue[T]) push(v T) {
 	if len(q.in) == cap(q.in) && len(q.in) >= chunk {
-		q.full = append(q.full, q.in)
+		q.full, q.inFull = append(q.full, q.in), q.inFull+len(q.in)
 		if q.in, q.spare = q.spare, nil; q.in == nil {
 			q.in = make([]T, 0, chunk)
 		}
@@ -78,15 +75,18 @@ func (q *Queue[T]) Close() {
 	q.unlockAndWake()
 }
 
+// unlockAndWake wakes before it unlocks. Otherwise a second writer could find no
+// sleeper and return while the reader still took the queue for empty.
 func (q *Queue[T]) unlockAndWake() {
-	w := q.sleeper
-	if w == nil {
-		q.mu.Unlock()
-		return
-	}
-	q.sleeper = nil
+	q.wake()
 	q.mu.Unlock()
-	w.Wake()
+}
+
+func (q *Queue[T]) wake() {
+	if w := q.sleeper; w != nil {
+		q.sleeper = nil
+		w.Wake()
+	}
 }
 
 // The methods below belong to the reader.
@@ -103,30 +103,52 @@ func (q *Queue[T]) Pop() T {
 	return v
 }
 
-// Refill fetches what was put since the last Refill. Ready must be false. If
-// there is nothing, it leaves w to be woken and reports whether q is closed.
-func (q *Queue[T]) Refill(w Waker) (ready, closed bool) {
+// A Finding is the result of Refill.
+type Finding int8
+
+// After Empty and Ended, the reader's Waker has been left with the queue.
+const (
+	Filled  Finding = iota // there are values to Pop
+	Empty                  // there are none, and the queue is open
+	Ended                  // there are none, and it is closed
+	Crowded                // a writer has found it at its bound; call Refill again
+)
+
+// Refill fetches what was put since the last Refill. Ready must be false.
+func (q *Queue[T]) Refill(w Waker) Finding {
 	q.mu.Lock()
+	found := q.refill(w)
+	q.mu.Unlock()
+	return found
+}
+
+func (q *Queue[T]) refill(w Waker) Finding {
+	if q.bound != nil && q.bound.crowded {
+		q.bound.crowded = false
+		return Crowded
+	}
 	spent := q.out[:0]
 	if q.head = 0; cap(spent) > 2*chunk { // from Init or Delete
 		spent = nil
 	}
 	if len(q.full) > 0 {
 		q.out, q.full[0], q.full = q.full[0], nil, q.full[1:]
-		if cap(spent) >= chunk {
+		if q.inFull -= len(q.out); cap(spent) >= chunk {
 			q.spare = spent
 		}
 	} else {
 		q.out, q.in = q.in, spent
 	}
-	if ready = len(q.out) > 0; !ready {
-		q.sleeper, closed = w, q.closed
-		if q.full != nil {
-			q.full, q.spare = nil, nil
-		}
+	if len(q.out) > 0 {
+		return Filled
 	}
-	q.mu.Unlock()
-	return ready, closed
+	if q.sleeper = w; q.full != nil {
+		q.full, q.spare = nil, nil
+	}
+	if q.closed {
+		return Ended
+	}
+	return Empty
 }
 
 // Forget withdraws w if it is waiting to be woken.
@@ -142,35 +164,47 @@ func (q *Queue[T]) Forget(w Waker) {
 func (q *Queue[T]) State() (n int, closed bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for _, part := range q.full {
-		n += len(part)
-	}
-	return n + len(q.out) - q.head + len(q.in), q.closed
+	return q.len(), q.closed
 }
 
-func (q *Queue[T]) all() []T {
-	return slices.Concat(append(append([][]T{q.out[q.head:]}, q.full...), q.in)...)
-}
+func (q *Queue[T]) len() int { return len(q.out) - q.head + q.inFull + len(q.in) }
 
-// Snapshot returns a copy of the queued values, oldest first.
-func (q *Queue[T]) Snapshot() []T {
+// After returns a copy of the queued values but for the oldest few, at a cost
+// that does not depend on those.
+func (q *Queue[T]) After(few int) []T {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.all()
+	return q.after(few)
 }
 
-// Delete removes the values at the given ascending positions of a Snapshot
-// taken since the last Pop.
+func (q *Queue[T]) after(few int) []T {
+	vs := make([]T, q.len()-few)
+	room := vs
+	fill := func(part []T) {
+		n := min(len(room), len(part))
+		copy(room[len(room)-n:], part[len(part)-n:])
+		room = room[:len(room)-n]
+	}
+	fill(q.in)
+	for i := len(q.full) - 1; i >= 0 && len(room) > 0; i-- {
+		fill(q.full[i])
+	}
+	fill(q.out[q.head:])
+	return vs
+}
+
+// Delete removes the values at the given ascending positions, counted from the
+// oldest.
 func (q *Queue[T]) Delete(positions []int) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	var kept []T
-	for i, v := range q.all() {
+	for i, v := range q.after(0) {
 		if len(positions) > 0 && positions[0] == i {
 			positions = positions[1:]
 		} else {
 			kept = append(kept, v)
 		}
 	}
-	q.out, q.head, q.full, q.spare, q.in = kept, 0, nil, nil, nil
+	q.out, q.head, q.full, q.inFull, q.spare, q.in = kept, 0, nil, 0, nil, nil
 }

@@ -40,7 +40,7 @@ func TestAgainstASlice(t *testing.T) {
 			for len(got) < 2*n && !asleep {
 				if q.Ready() {
 					got = append(got, q.Pop())
-				} else if ready, _ := q.Refill(reader); !ready {
+				} else if q.Refill(reader) != queue.Filled {
 					asleep = true
 				}
 			}
@@ -54,7 +54,7 @@ func TestAgainstASlice(t *testing.T) {
 		}
 		n, _ := q.State()
 		require.Len(t, model, n)
-		require.True(t, slices.Equal(model, q.Snapshot()))
+		require.True(t, slices.Equal(model, q.After(0)))
 		require.Equal(t, wakes, reader.wakes)
 	}
 	require.Positive(t, wakes)

@@ -169,7 +169,7 @@ func (p *Payments) JoinNext() Consumer { return nextLoop(p.keyed(false)) }
 func (p *Payments) JoinExpire() Consumer { return p.keyed(true).Run }
 
 // singly returns a handler for each channel. Every third value counts as a payment.
-func (p *Payments) singly() (func(Request) error, func(Merchant) error, func(Customer) error) {
+func (p *Payments) singly() handlers {
 	n := 0
 	count := func() error {
 		if n++; n < 3 {
@@ -178,35 +178,25 @@ func (p *Payments) singly() (func(Request) error, func(Merchant) error, func(Cus
 		n = 0
 		return p.Paid(Request{}, Merchant{}, Customer{})
 	}
-	return func(Request) error { return count() }, func(Merchant) error { return count() }, func(Customer) error { return count() }
-}
-
-// PlainSelect handles each value alone.
-func (p *Payments) PlainSelect() Consumer {
-	request, merchant, customer := p.singly()
-	return func(ctx context.Context) error {
-		for err := error(nil); err == nil; {
-			select {
-			case r := <-p.Requests:
-				err = request(r)
-			case m := <-p.Merchants:
-				err = merchant(m)
-			case c := <-p.Customers:
-				err = customer(c)
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		}
-		return nil
+	return handlers{
+		request:  func(Request) error { return count() },
+		merchant: func(Merchant) error { return count() },
+		customer: func(Customer) error { return count() },
 	}
 }
 
+// PlainSelect handles each value alone.
+func (p *Payments) PlainSelect() Consumer { return p.plain(p.singly()) }
+
+// TunedSelect is PlainSelect, tuned.
+func (p *Payments) TunedSelect() Consumer { return p.tuned(p.singly()) }
+
 func (p *Payments) oneSlot() *join.Selector {
-	request, merchant, customer := p.singly()
+	h := p.singly()
 	return must(join.New(
-		join.On(join.From(p.Requests)).Do(request),
-		join.On(join.From(p.Merchants)).Do(merchant),
-		join.On(join.From(p.Customers)).Do(customer)))
+		join.On(join.From(p.Requests)).Do(h.request),
+		join.On(join.From(p.Merchants)).Do(h.merchant),
+		join.On(join.From(p.Customers)).Do(h.customer)))
 }
 
 // OneSlot is PlainSelect with three one-slot patterns.

@@ -1,0 +1,121 @@
+package engine_test
+
+// What the engine does is tested through package join. These tests look at what it holds.
+
+import (
+	"math"
+	"reflect"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/join"
+	"github.com/joinery/joinery/matchers"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func engineOf(s *join.Selector) *engine.Engine {
+	return (*engine.Engine)(reflect.ValueOf(s).Elem().FieldByName("loop").FieldByName("engine").Addr().UnsafePointer())
+}
+
+func cells[T any](s join.Source[T]) int { return len(store.Source[T](s).View().Store.Seq) }
+
+func id[T any](v T) T { return v }
+
+func skip[T any](T) error { return nil }
+
+func skip2[A, B any](A, B) error { return nil }
+
+func idleOut(t *testing.T, s *join.Selector) {
+	t.Helper()
+	for ran := true; ran; {
+		var err error
+		if ran, err = s.Poll(); err != nil {
+			require.ErrorIs(t, err, join.ErrClosed)
+		}
+	}
+}
+
+func TestNothingRemainsAfterABurst(t *testing.T) {
+	const n = 100_000
+	starts, ends := join.By(join.Mailbox[int](), id), join.By(join.Mailbox[int](), id)
+	s, err := join.New(join.On2(starts, ends).Do(skip2), starts.Expire(time.Hour, skip))
+	require.NoError(t, err)
+	for i := range n {
+		starts.Put(i)
+	}
+	idleOut(t, s)
+	assert.Equal(t, n, engineOf(s).KeysHeld())
+	for i := range n {
+		ends.Put(n - 1 - i)
+	}
+	idleOut(t, s)
+
+	assert.EqualValues(t, n, s.Stats().Patterns[0].Fired)
+	assert.Zero(t, starts.Len()+ends.Len())
+	assert.Zero(t, engineOf(s).KeysHeld())
+	assert.Zero(t, engineOf(s).WallWaits())
+	assert.Less(t, cells(starts), engine.SpareRoom)
+}
+
+func TestAnOldValueDoesNotPinTheRing(t *testing.T) {
+	a, b := join.By(join.Values(-1.0, math.NaN()), id), join.By(join.Values[float64](), id)
+	s, err := join.New(join.On2(a, b).Do(skip2))
+	require.NoError(t, err)
+	for i := range 10_000 {
+		a.Put(float64(i))
+		b.Put(float64(i))
+		idleOut(t, s)
+	}
+	assert.LessOrEqual(t, cells(a), 8)
+	assert.Len(t, a.Drain(), 2)
+	assert.Zero(t, engineOf(s).KeysHeld(), "NaN leaks nothing")
+}
+
+func TestDrainGivesMemoryBack(t *testing.T) {
+	a := join.Values(make([]int, 50_000)...)
+	s, err := join.New(join.On2(a, join.Values[int]()).Do(skip2))
+	require.NoError(t, err)
+	idleOut(t, s)
+	a.Drain()
+	assert.Equal(t, 4, cells(a))
+	assert.False(t, engineOf(s).HasIndex())
+	assert.Zero(t, s.Stats().Sources[0].Waiting)
+}
+
+func TestManyFiltersDoNotPileUpClasses(t *testing.T) {
+	src := join.Values[int]()
+	cases := []join.Case{join.On(src).Do(skip)}
+	for bit := range 15 {
+		cases = append(cases, src.Where(func(n int) bool { return n>>bit&1 == 1 }).Evict(1, skip))
+	}
+	s, err := join.New(cases...)
+	require.NoError(t, err)
+	for i := range 1 << 13 {
+		src.Put(i)
+	}
+	idleOut(t, s)
+	assert.LessOrEqual(t, engineOf(s).Classes(), engine.SpareRoom/engine.ClassRoom+1)
+}
+
+func TestHandlesAreRenumberedBeforeTheyRunOut(t *testing.T) {
+	a, b := join.Values(0), join.Values[int]()
+	var got []int
+	s, err := join.New(join.Using(matchers.Indexed), join.On2(a, b).Do(func(x, _ int) error { got = append(got, x); return nil }))
+	require.NoError(t, err)
+	idleOut(t, s)
+	engineOf(s).LeaveRanks(2)
+	for _, src := range []join.Source[int]{a, b} {
+		for i := range 5 {
+			src.Put(i + 1)
+		}
+		idleOut(t, s)
+	}
+	assert.Equal(t, []int{0, 1, 2, 3, 4}, got)
+}

@@ -1,0 +1,71 @@
+package store
+
+// A Claim is a store's record of the selector that holds it.
+type Claim struct {
+	Holder Holder
+	Input  int // the holder's number for the store
+}
+
+// A Holder has an index of a store's values, so changes must go through it.
+// Remove and Insert report false, having done nothing, if it has let go.
+type Holder interface {
+	// Revoke makes it let go unless it is running, and reports whether it has.
+	Revoke() bool
+	// Remove frees waiting values.
+	Remove(input int, cells []Cell) bool
+	// Insert commits the staged value.
+	Insert(input int) bool
+}
+
+// Take makes c the owner, and reports false if a running selector is.
+func (st *Store) Take(c *Claim) bool {
+	for !st.Owner.CompareAndSwap(nil, c) {
+		if old := st.Owner.Load(); old != nil && !old.Holder.Revoke() {
+			return false
+		}
+	}
+	return true
+}
+
+// Disown makes an idle owner let go, so that no change runs any code of its user's.
+func (st *Store) Disown() {
+	if c := st.Owner.Load(); c != nil {
+		c.Holder.Revoke()
+	}
+}
+
+// remove frees waiting values, through the owner if there is one.
+func (st *Store) remove(cells []Cell) {
+	if c := st.Owner.Load(); c == nil || !c.Holder.Remove(c.Input, cells) {
+		for _, c := range cells {
+			st.Free(c)
+		}
+	}
+	if st.Owner.Load() == nil {
+		st.Shrink()
+	}
+}
+
+// putNow makes v wait, as the newest value.
+func (b *Buffer[T]) putNow(v T) {
+	b.Queue.Hold()
+	b.Vals[b.Next], b.Staged = v, true
+	if c := b.Owner.Load(); c == nil || !c.Holder.Insert(c.Input) {
+		b.Last[ViaQueue] = max(b.Newest(), b.Floor) + 1
+		b.Commit(b.Last[ViaQueue])
+	}
+}
+
+// TakeSuspect removes and returns the value that last made user code panic, if it
+// still waits.
+func (b *Buffer[T]) TakeSuspect() (v T, ok bool) {
+	b.Disown()
+	for c, seq := range b.Seq {
+		if seq != 0 && seq == b.Note().Suspect {
+			v = b.Vals[c]
+			b.remove([]Cell{Cell(c)})
+			return v, true
+		}
+	}
+	return v, false
+}

@@ -1,0 +1,116 @@
+package store
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"github.com/joinery/joinery/internal/index"
+)
+
+// A Lane lists the waiting values of one dynamic type, oldest first. With lanes,
+// a selector or a view pays nothing for the types that it has no use for.
+//
+// A source that is only ever read by its first selector needs no order, so a store
+// sorts its values when first asked, and keeps them so from then on.
+type Lane struct {
+	Type reflect.Type // nil unless the element type is an interface
+	Len  int
+	// Cursor is for the holder. When its value leaves, it moves to the next.
+	Cursor Cell
+
+	head  Cell
+	lists *index.Lists
+}
+
+// Rewind puts the cursor on the oldest value.
+func (l *Lane) Rewind() { l.Cursor = l.head }
+
+// Advance moves the cursor to the next value, or to 0.
+func (l *Lane) Advance() { l.Cursor = l.lists.Next(l.head, l.Cursor) }
+
+type lanes struct {
+	all    []*Lane
+	lists  index.Lists
+	byType map[reflect.Type]int32 // nil unless the element type is an interface
+	ofCell []int32
+}
+
+func (ls *lanes) add(st *Store, c Cell) {
+	var i int32
+	if ls.byType != nil {
+		t, known := st.TypeOf(c), false
+		if i, known = ls.byType[t]; !known {
+			i = int32(len(ls.all))
+			ls.byType[t], ls.all = i, append(ls.all, &Lane{Type: t, lists: &ls.lists})
+		}
+		*index.At(&ls.ofCell, c) = i
+	}
+	l := ls.all[i]
+	l.Len++
+	ls.lists.Push(&l.head, c)
+}
+
+func (ls *lanes) remove(c Cell) {
+	l := ls.all[0]
+	if ls.byType != nil {
+		l = ls.all[ls.ofCell[c]]
+	}
+	if l.Len--; l.Cursor == c {
+		l.Advance()
+	}
+	ls.lists.Remove(&l.head, c)
+}
+
+// Lanes returns the lanes, of which some may be empty.
+func (st *Store) Lanes() []*Lane {
+	if st.Live == 0 {
+		return nil
+	}
+	st.sorting.Lock()
+	defer st.sorting.Unlock()
+	if st.lanes != nil {
+		return st.lanes.all
+	}
+	ls := new(lanes)
+	if st.Elem.Kind() == reflect.Interface {
+		ls.byType = map[reflect.Type]int32{}
+	} else {
+		ls.all = []*Lane{{lists: &ls.lists}}
+	}
+	cells := make([]Cell, 0, st.Live)
+	for i := range st.Seq {
+		// From Next onwards the values are in order, but for those stepped over.
+		if c := (int(st.Next) + i) % len(st.Seq); st.Seq[c] != 0 {
+			cells = append(cells, Cell(c))
+		}
+	}
+	for _, c := range st.byAge(cells) {
+		ls.add(st, c)
+	}
+	st.lanes = ls
+	return ls.all
+}
+
+// Cells returns the waiting values of the lanes whose type is wanted, oldest first.
+func (st *Store) Cells(wanted func(reflect.Type) bool) (cells []Cell) {
+	used := 0
+	for _, l := range st.Lanes() {
+		if l.Len > 0 && wanted(l.Type) {
+			used++
+			cells = slices.Grow(cells, l.Len)
+			for c := l.head; c != 0; c = l.lists.Next(l.head, c) {
+				cells = append(cells, c)
+			}
+		}
+	}
+	if used > 1 {
+		return st.byAge(cells)
+	}
+	return cells
+}
+
+func (st *Store) byAge(cells []Cell) []Cell {
+	slices.SortFunc(cells, func(a, b Cell) int { return cmp.Compare(st.Seq[a], st.Seq[b]) })
+	return cells
+}

@@ -1,0 +1,158 @@
+package store
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/joinery/joinery/internal/index"
+)
+
+// A Source is the representation of join.Source. Converting to it is how the other
+// packages of this module reach what join does not export.
+type Source[T any] struct{ v *Typed[T] }
+
+// Wrap returns the source of a view.
+func Wrap[T any](v *Typed[T]) Source[T] { return Source[T]{v} }
+
+// View returns nil for the zero Source.
+func (s Source[T]) View() *Typed[T] { return s.v }
+
+// A Typed is a [View] with its element type.
+type Typed[T any] struct {
+	View
+	// Either the values are stored as they are, or As has changed their type.
+	Own  *Buffer[T]
+	cast *cast[T]
+	keep func(T) bool // all the filters since then, or nil
+}
+
+// A cast leads from a view to the one that As made it from.
+type cast[T any] struct {
+	get    func(Cell) T
+	put    func(v T, now bool)
+	queued func(yield func(position int, v T))
+}
+
+// At returns the value in a cell.
+func (v *Typed[T]) At(c Cell) T {
+	if v.Own != nil {
+		return v.Own.Vals[c]
+	}
+	return v.cast.get(c)
+}
+
+// Put queues t, or with now makes it wait.
+func (v *Typed[T]) Put(t T, now bool) {
+	switch {
+	case v.Own == nil:
+		v.cast.put(t, now)
+	case now:
+		v.Own.putNow(t)
+	default:
+		v.Own.Queue.Put(t)
+	}
+}
+
+// queued yields the queued values of the view.
+func (v *Typed[T]) queued(yield func(position int, v T)) {
+	filtered := func(i int, t T) {
+		if v.keep == nil || v.keep(t) {
+			yield(i, t)
+		}
+	}
+	if v.Own == nil {
+		v.cast.queued(filtered)
+		return
+	}
+	for i, t := range v.Own.Queue.After(0) {
+		filtered(i, t)
+	}
+}
+
+// Named returns a copy of the view with a name.
+func (v Typed[T]) Named(name string) *Typed[T] {
+	w := v.Said()
+	if w.Name = name; v.Whole() {
+		w.SourceName = name
+	}
+	v.Words = &w
+	return &v
+}
+
+// Where returns a copy of the view with one more filter.
+func (v Typed[T]) Where(keep func(T) bool) *Typed[T] {
+	if keep == nil {
+		v.fail("Where has a nil function")
+		return &v
+	}
+	v.Filter = &Filter{v.Filter, func(c Cell) bool { return keep(v.At(c)) }}
+	if first := v.keep; first != nil {
+		v.keep = func(t T) bool { return first(t) && keep(t) }
+	} else {
+		v.keep = keep
+	}
+	return &v
+}
+
+// By returns a copy of a view with one more key.
+func By[T any, K comparable](v Typed[T], of func(T) K) *Typed[T] {
+	k := &Key{
+		Type:     reflect.TypeFor[K](),
+		NewTable: func() index.Keys { return index.NewTable[K]() },
+		Bind: func(keys index.Keys) func(Cell) index.Row {
+			t := keys.(*index.Table[K])
+			if own := v.Own; own != nil {
+				return func(c Cell) index.Row { return t.Row(of(own.Vals[c])) }
+			}
+			get := v.cast.get
+			return func(c Cell) index.Row { return t.Row(of(get(c))) }
+		},
+	}
+	switch {
+	case of == nil:
+		v.fail("By has a nil function")
+	case v.Key(k.Type) != nil:
+		v.fail("two keys of type %v on one view; give one a type of its own", k.Type)
+	}
+	v.Keys = append(slices.Clip(v.Keys), k)
+	return &v
+}
+
+// As returns the view of those values of from that are a U.
+func As[U, T any](from *Typed[T]) *Typed[U] {
+	v := &Typed[U]{View: from.View}
+	if v.Elem = reflect.TypeFor[U](); v.Words != nil {
+		v.Words = &Words{SourceName: v.SourceName, Flaw: v.Flaw}
+	}
+	for _, t := range append([]reflect.Type{from.Store.Elem}, from.Casts...) {
+		if !compatible(t, v.Elem) {
+			v.fail("As can never hold: no %v is a %v", t, v.Elem)
+		}
+	}
+	if from.Store.Elem.Kind() == reflect.Interface {
+		v.Casts = append(slices.Clip(from.Casts), v.Elem)
+	}
+	v.cast = &cast[U]{
+		put: func(u U, now bool) {
+			t, ok := any(u).(T)
+			if !ok && any(u) != nil {
+				panic(fmt.Sprintf("join: Put of a %T on a source of %v", u, from.Elem))
+			}
+			from.Put(t, now)
+		},
+		queued: func(yield func(int, U)) {
+			from.queued(func(i int, t T) {
+				if u, ok := any(t).(U); ok {
+					yield(i, u)
+				}
+			})
+		},
+	}
+	if own := from.Own; own != nil {
+		v.cast.get = func(c Cell) U { return any(own.Vals[c]).(U) }
+	} else {
+		v.cast.get = func(c Cell) U { return any(from.At(c)).(U) }
+	}
+	return v
+}

@@ -1,0 +1,130 @@
+package join
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/joinery/joinery/chanset"
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// New checks the cases and returns a selector for them. It receives nothing
+// yet. An error names the first faulty case by its position, counted from 1.
+func New(cases ...Case) (*Selector, error) { return build(cases, false) }
+
+func build(cases []Case, once bool) (*Selector, error) {
+	var c census
+	if err := c.take(cases); err != nil {
+		return nil, err
+	}
+	s := new(Selector)
+	l := &s.loop
+	l.once = once
+	e := &l.engine
+	c.Begin(e, l)
+	for _, k := range cases {
+		if k.setting != nil {
+			k.setting.apply(&e.Settings)
+		}
+	}
+	widest := 0
+	for _, k := range cases {
+		if k.rule != nil {
+			c.AddRule(k.rule.Rule)
+		}
+		p := k.shape
+		if p == nil {
+			continue
+		}
+		if k.name == "" && (!once || e.Watcher != nil) {
+			k.name = describe(&p.Pattern, (*store.View).Label)
+		}
+		c.AddPattern(&p.Pattern, k.name)
+		if w, ok := p.Handler.(typedWaiter); ok && len(p.Slots) > widest {
+			widest, l.waiter = len(p.Slots), w
+		}
+	}
+	c.Finish(!once)
+	return s, nil
+}
+
+// A census checks and counts the cases of a selector.
+type census struct {
+	engine.Builder
+	channels int
+	few      [8]*store.Store // by channel, until there are too many
+	many     map[uintptr]*store.Store
+}
+
+func (c *census) take(cases []Case) error {
+	for i, k := range cases {
+		flaw := k.flaw()
+		switch {
+		case flaw != "":
+		case k.rule != nil:
+			c.Rules++
+			flaw = c.add(k.rule.Subject().Store)
+		case k.shape != nil:
+			c.Patterns++
+			flaw = c.addPattern(&k.shape.Pattern)
+		}
+		if flaw != "" {
+			return k.mistake(i, flaw)
+		}
+	}
+	if c.Len() == 0 {
+		return errors.New("join: no cases: a selector needs a pattern or a rule")
+	}
+	if c.Rules == 0 {
+		return nil
+	}
+	return checkTogether(cases)
+}
+
+func (c *census) addPattern(p *engine.Pattern) (flaw string) {
+	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
+		for _, s := range terms {
+			c.Slots++
+			if flaw := c.add(s.View.Store); flaw != "" {
+				return flaw
+			}
+		}
+	}
+	return ""
+}
+
+func (c *census) add(st *store.Store) (flaw string) {
+	if _, added := c.Add(st); !added || st.Channel == 0 {
+		return ""
+	}
+	// Contexts share Done channels, which only ever close.
+	if other := c.wrapping(st); other != nil && (other.Origin != store.Signal || st.Origin != store.Signal) {
+		return fmt.Sprintf("a channel of %v is wrapped twice; call From once and share the Source", st.Elem)
+	}
+	if c.channels++; c.channels > chanset.MaxChannels {
+		return fmt.Sprintf("more than %d channels in one selector", chanset.MaxChannels)
+	}
+	return ""
+}
+
+// wrapping notes the channel of st, and returns an earlier source that has it, if any.
+func (c *census) wrapping(st *store.Store) (other *store.Store) {
+	for _, s := range c.few[:min(c.channels, len(c.few))] {
+		if s.Channel == st.Channel {
+			other = s
+		}
+	}
+	if c.channels < len(c.few) {
+		c.few[c.channels] = st
+		return other
+	}
+	if c.many == nil {
+		c.many = map[uintptr]*store.Store{}
+	}
+	if other == nil {
+		other = c.many[st.Channel]
+	}
+	c.many[st.Channel] = st
+	return other
+}

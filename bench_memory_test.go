@@ -13,7 +13,7 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-func heap() float64 {
+func liveHeap() float64 {
 	var m runtime.MemStats
 	runtime.GC()
 	runtime.ReadMemStats(&m)
@@ -63,7 +63,7 @@ func (p *pairing) each(n int, put func(i int)) {
 func BenchmarkSoak(b *testing.B) {
 	const values, samples, burst = 50_000_000, 10, 1_000_000
 	for b.Loop() {
-		base, p := heap(), newPairing(b, 50*time.Millisecond)
+		base, p := liveHeap(), newPairing(b, 50*time.Millisecond)
 		p.requests.Put(workload.Request{ID: -1})
 		id, low, high := 0, 1e18, 0.0
 		for range samples {
@@ -76,13 +76,13 @@ func BenchmarkSoak(b *testing.B) {
 					p.merchants.Put(workload.Merchant{ID: id})
 				}
 			})
-			now := heap() - base
+			now := liveHeap() - base
 			low, high = min(low, now), max(high, now)
 		}
 		p.each(burst, func(i int) { p.requests.Put(workload.Request{ID: -2 - i}) })
-		b.ReportMetric(heap()-base, "burst-B")
+		b.ReportMetric(liveHeap()-base, "burst-B")
 		p.each(burst, func(i int) { p.merchants.Put(workload.Merchant{ID: -2 - i}) })
-		b.ReportMetric(heap()-base, "after-B")
+		b.ReportMetric(liveHeap()-base, "after-B")
 		b.ReportMetric(low, "low-B")
 		b.ReportMetric(high, "high-B")
 
@@ -103,10 +103,10 @@ func BenchmarkFootprint(b *testing.B) {
 		b.Run(fmt.Sprint("expire=", d > 0), func(b *testing.B) {
 			const steps, step = 10, 100_000
 			for b.Loop() {
-				base, p, sum := heap(), newPairing(b, d), 0.0
+				base, p, sum := liveHeap(), newPairing(b, d), 0.0
 				for n := range steps {
 					p.each(step, func(i int) { p.requests.Put(workload.Request{ID: n*step + i, Cents: 1}) })
-					sum += (heap() - base) / float64(p.requests.Len())
+					sum += (liveHeap() - base) / float64(p.requests.Len())
 				}
 				require.Equal(b, steps*step, p.requests.Len())
 				b.ReportMetric(sum/steps-float64(reflect.TypeFor[workload.Request]().Size()), "extra-B/value")

@@ -236,7 +236,8 @@ func (in *Input) newClass(k *kind, at *node, c Cell) *class {
 	} else {
 		cls.number, in.classes = int32(len(in.classes)), append(in.classes, cls)
 	}
-	if q.at != &k.root {
+	// Classes of the values taken over would be made again by each rebuilding.
+	if q.at != &k.root && !e.replaying() {
 		e.room += classRoom
 		e.checkSize()
 	}

@@ -20,6 +20,11 @@ func (e *Engine) WallWaits() int { return e.Inputs[0].wallWaits }
 
 func (e *Engine) HasIndex() bool { return e.Inputs[0].catalog != nil }
 
-func (e *Engine) Classes() int { return len(e.Inputs[0].classes) }
+func (e *Engine) Classes() int {
+	if !e.HasIndex() {
+		return 0
+	}
+	return len(e.Inputs[0].classes)
+}
 
 func (e *Engine) LeaveRanks(n int32) { e.rank = lastRank - n }

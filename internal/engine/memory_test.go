@@ -99,9 +99,22 @@ func TestManyFiltersDoNotPileUpClasses(t *testing.T) {
 	require.NoError(t, err)
 	for i := range 1 << 13 {
 		src.Put(i)
+		idleOut(t, s)
+		require.LessOrEqual(t, engineOf(s).Classes(), engine.SpareRoom/engine.ClassRoom+1)
 	}
-	idleOut(t, s)
-	assert.LessOrEqual(t, engineOf(s).Classes(), engine.SpareRoom/engine.ClassRoom+1)
+}
+
+func TestAClassForEachWaitingValueIsNoReasonToRebuild(t *testing.T) {
+	src := join.Values[int]()
+	var cases []join.Case
+	for bit := range 13 {
+		cases = append(cases, src.Where(func(n int) bool { return n>>bit&1 == 1 }).Evict(1<<13, skip))
+	}
+	for i := range 1 << 13 {
+		src.PutNow(i)
+	}
+	require.NoError(t, join.Select(t.Context(), cases...))
+	assert.Equal(t, 1<<13, src.Len())
 }
 
 func TestHandlesAreRenumberedBeforeTheyRunOut(t *testing.T) {

@@ -102,12 +102,12 @@ func (r *replay) next() ref {
 }
 
 // replaying reports whether values taken over are yet to be offered.
-func (e *Engine) replaying() bool { return e.replay.begun && !e.replay.over }
+func (e *Engine) replaying() bool { return e.agenda != nil && e.replay.begun && !e.replay.over }
 
 // endReplay is called when no stored value is left to offer. It reports whether that
 // has given a rule something to do.
 func (e *Engine) endReplay() bool {
-	if e.agenda == nil || !e.replaying() {
+	if !e.replaying() {
 		return false
 	}
 	e.replay.over = true

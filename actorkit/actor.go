@@ -9,8 +9,8 @@
 // [Actor.Leftovers]. Nothing blocks on an actor that has stopped.
 //
 // An actor spawned with the context of another's body, or one derived from it,
-// is that actor's child. It is cancelled when the parent's body returns, and the
-// parent is not done until it is.
+// is that actor's child. It is cancelled when the parent's body returns, or later
+// under [Linger], and the parent is not done until it is.
 package actorkit
 
 import (
@@ -19,6 +19,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/joinery/joinery/join"
 )
@@ -52,35 +53,53 @@ type Actor[M, R any] struct {
 func Spawn[M, R any](ctx context.Context, body func(ctx context.Context, self Self[M]) (R, error), opts ...Option) *Actor[M, R] {
 	a := new(Actor[M, R])
 	cfg, err := configure(opts)
-	a.box.open(cfg.capacity)
+	a.box.open(cfg)
 	if err == nil && body == nil {
 		err = errors.New("actorkit: the actor's function is nil")
 	}
 	if a.err = err; err != nil {
-		a.finish(nil, func() {})
+		a.box.stop()
+		close(a.box.done)
 		return a
 	}
-	ctx, leave := enlist(ctx)
-	go a.run(ctx, body, cfg.restarts, leave)
+	ctx, leave := enlist(ctx, a.Close)
+	go a.run(ctx, body, cfg.linger, leave)
 	return a
 }
 
 var errGoexit = errors.New("actorkit: the body called runtime.Goexit")
 
-func (a *Actor[M, R]) run(ctx context.Context, body func(context.Context, Self[M]) (R, error), r *restarts, leave func()) {
+func (a *Actor[M, R]) run(ctx context.Context, body func(context.Context, Self[M]) (R, error), linger time.Duration, leave func()) {
 	var f *family
-	defer func() { a.finish(f, leave) }()
-	for {
-		f = newFamily(ctx)
-		if a.attempt(f, body); a.err == nil || ctx.Err() != nil || !r.allow() {
+	defer func() {
+		a.finish(f, linger)
+		leave()
+	}()
+	for r := a.box.restarts; ; {
+		if f = newFamily(ctx); r != nil {
+			r.begin(f)
+		}
+		if a.attempt(f, body); a.err == nil || ctx.Err() != nil || r == nil || !a.setAside() && !r.allow() {
 			return
 		}
-		f.end()
-		if err := r.pause(ctx); err != nil {
+		if err := r.prepare(ctx); err != nil {
 			a.err = fmt.Errorf("%w, while waiting to restart after: %w", err, a.err)
 			return
 		}
 	}
+}
+
+// setAside removes a message that has made two runs in a row panic, if there is one.
+func (a *Actor[M, R]) setAside() bool {
+	inbox := a.box.buffer()
+	if !a.box.restarts.relapsed(inbox.Notes) {
+		return false
+	}
+	m, ok := inbox.TakeSuspect()
+	if ok {
+		a.leftovers = append(a.leftovers, m)
+	}
+	return ok
 }
 
 func (a *Actor[M, R]) attempt(ctx context.Context, body func(context.Context, Self[M]) (R, error)) {
@@ -88,6 +107,8 @@ func (a *Actor[M, R]) attempt(ctx context.Context, body func(context.Context, Se
 		if v := recover(); v != nil {
 			a.err = &PanicError{v, debug.Stack()}
 		}
+		// An idle selector of the body's would go on calling its watchers.
+		a.box.buffer().Disown()
 	}()
 	var zero R
 	a.result, a.err = zero, errGoexit
@@ -96,16 +117,14 @@ func (a *Actor[M, R]) attempt(ctx context.Context, body func(context.Context, Se
 
 // finish stops the mailbox before it waits for the children, who may be blocked
 // in sending to it or asking it.
-func (a *Actor[M, R]) finish(f *family, leave func()) {
-	a.box.queue.Close()
-	close(a.box.stopped)
-	if f != nil {
-		f.end()
+func (a *Actor[M, R]) finish(f *family, linger time.Duration) {
+	if a.box.stop(); a.err != nil {
+		linger = 0
 	}
+	f.end(linger)
 	undelivered := a.box.delays.stop()
-	a.leftovers = append(a.box.inbox.Drain(), undelivered...)
+	a.leftovers = slices.Concat(a.leftovers, a.box.inbox.Drain(), undelivered)
 	close(a.box.done)
-	leave()
 }
 
 // Ref returns the actor's address.
@@ -121,7 +140,7 @@ func (a *Actor[M, R]) Wait(ctx context.Context) (R, error) {
 	select {
 	case <-a.box.done:
 	case <-ctx.Done():
-		if !a.isDone() {
+		if !isClosed(a.box.done) {
 			var zero R
 			return zero, ctx.Err()
 		}
@@ -133,19 +152,19 @@ func (a *Actor[M, R]) Wait(ctx context.Context) (R, error) {
 // does not wait. Calling it again does nothing.
 func (a *Actor[M, R]) Close() { a.box.queue.Close() }
 
-// Leftovers returns the messages that were accepted and never handled, oldest
-// first, followed by those of [Ref.SendAfter] that were not yet due. It returns
-// nil until the actor is done.
+// Leftovers returns the messages that were accepted and never handled: those that
+// [Restart] set aside, those in the inbox, oldest first, and those of [Ref.SendAfter]
+// that were not yet due. It returns nil until the actor is done.
 func (a *Actor[M, R]) Leftovers() []M {
-	if !a.isDone() {
+	if !isClosed(a.box.done) {
 		return nil
 	}
 	return slices.Clone(a.leftovers)
 }
 
-func (a *Actor[M, R]) isDone() bool {
+func isClosed(ch <-chan struct{}) bool {
 	select {
-	case <-a.box.done:
+	case <-ch:
 		return true
 	default:
 		return false

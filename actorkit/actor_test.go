@@ -282,16 +282,19 @@ func TestHandlerPanic(t *testing.T) {
 	assert.Equal(t, []string{"a3"}, a.Leftovers())
 }
 
-func TestGuardThatAlwaysPanicsReachesTheLimit(t *testing.T) {
+func TestBodyThatAlwaysPanicsReachesTheLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var at []time.Duration
 		start := time.Now()
 		a := actorkit.Spawn(t.Context(),
-			pairer(func(_, _ string) bool { at = append(at, time.Since(start)/time.Second); panic("bad guard") }, nil),
+			func(context.Context, actorkit.Self[string]) (int, error) {
+				at = append(at, time.Since(start)/time.Second)
+				panic("bad body")
+			},
 			actorkit.Restart(4, time.Second), actorkit.Backoff(time.Second, 5*time.Second))
 		send(t, a.Ref(), "a1", "b1")
 		_, err := a.Wait(t.Context())
-		assert.ErrorContains(t, err, "bad guard")
+		assert.ErrorContains(t, err, "bad body")
 		assert.Equal(t, []time.Duration{0, 1, 3, 7, 12}, at)
 		assert.Equal(t, []string{"a1", "b1"}, a.Leftovers())
 	})

@@ -30,7 +30,8 @@ func Ask[M, R any](ctx context.Context, to Ref[M], message func(Reply[R]) M) (R,
 	}
 	a := &asker[R]{ctx: ctx, answer: make(chan R, 1)}
 	err := to.SendWait(ctx, message(Reply[R]{a}))
-	if err == nil {
+	accepted := err == nil
+	if accepted {
 		select {
 		case v := <-a.answer:
 			return v, nil
@@ -38,12 +39,17 @@ func Ask[M, R any](ctx context.Context, to Ref[M], message func(Reply[R]) M) (R,
 			err = ctx.Err()
 		case <-to.box.stopped:
 			err = ErrStopped
+		case <-to.box.restarts.turnAway(ctx):
+			err = ErrStopped
 		}
 	}
-	if a.settled.CompareAndSwap(false, true) {
-		return zero, err
+	if !a.settled.CompareAndSwap(false, true) {
+		return <-a.answer, nil
 	}
-	return <-a.answer, nil
+	if accepted { // the request may be in the way of a sender that waits
+		to.box.queue.Remind()
+	}
+	return zero, err
 }
 
 // Send answers with v and never blocks. It reports true exactly when Ask returns

@@ -1,28 +1,42 @@
 package actorkit
 
 import (
-	"container/list"
+	"cmp"
+	"slices"
 	"sync"
 	"time"
+
+	"github.com/joinery/joinery/internal/index"
 )
 
-// delays is the messages that are accepted and not yet due. Whoever takes one
-// off the list decides its fate: its timer, its cancel function, or stop.
+// delays is the messages that are accepted and not yet due. Whoever takes one out
+// of the heap decides its fate: the timer, its cancel function, or stop.
 type delays[M any] struct {
 	mu      sync.Mutex
-	pending *list.List     // of *delayed[M], in the order sent
-	timers  sync.WaitGroup // those that may yet run, or are running
+	pending index.Heap[*delayed[M]]
+	calls   uint64
+	timer   *time.Timer // set for the first, or for one that was taken back
 }
 
 type delayed[M any] struct {
-	m     M
-	timer *time.Timer
-	place *list.Element // nil once taken
+	index.Place
+	m    M
+	due  time.Time
+	call uint64
+}
+
+func (e *delayed[M]) Before(o *delayed[M]) bool {
+	return cmp.Or(e.due.Compare(o.due), cmp.Compare(e.call, o.call)) < 0
 }
 
 // SendAfter accepts m now, as [Ref.Send] would, and puts it in the inbox after d.
-// Until then it counts towards the [Capacity], but does not keep a closed actor
-// going: if the actor ends first, m is among its leftovers.
+// Such messages arrive by deadline, and then in the order of the calls. Until then
+// m counts towards the [Capacity], but does not keep a closed actor going: if the
+// actor ends first, m is among its leftovers.
+//
+// The delay belongs to the mailbox, and so outlives a [Restart]. A body that sends
+// itself a tick each time it starts would tick twice as often after one; take the
+// ticks from a [time.Ticker] of the body's instead.
 //
 // Calling cancel takes m back, and reports false if it is too late for that.
 // Cancel is never nil.
@@ -31,59 +45,60 @@ func (r Ref[M]) SendAfter(d time.Duration, m M) (cancel func() bool, err error) 
 	if r.box == nil {
 		return tooLate, ErrStopped
 	}
-	q, ds := r.box.queue, &r.box.delays
+	box, ds := r.box, &r.box.delays
 	ds.mu.Lock()
 	defer ds.mu.Unlock()
-	if err := q.Reserve(); err != nil {
+	if err := box.queue.Reserve(); err != nil {
 		return tooLate, refusal(err)
 	}
-	if ds.pending == nil {
-		ds.pending = list.New()
+	ds.calls++
+	e := &delayed[M]{m: m, due: time.Now().Add(max(d, 0)), call: ds.calls}
+	if ds.pending.Put(e); ds.timer == nil {
+		ds.timer = time.AfterFunc(d, box.deliverDue)
+	} else if ds.pending[0] == e {
+		ds.timer.Reset(d)
 	}
-	e := &delayed[M]{m: m}
-	e.place = ds.pending.PushBack(e)
-	ds.timers.Add(1)
-	e.timer = time.AfterFunc(d, func() {
-		defer ds.timers.Done()
-		ds.mu.Lock()
-		defer ds.mu.Unlock()
-		if ds.take(e) {
-			q.Put(m)
-			q.Release()
-		}
-	})
-	return func() bool {
-		ds.mu.Lock()
-		defer ds.mu.Unlock()
-		taken := ds.take(e)
-		if taken {
-			q.Release()
-		}
-		return taken
-	}, nil
+	return func() bool { return box.takeBack(e) }, nil
 }
 
-// take reports whether e was still pending. The caller holds ds.mu.
-func (ds *delays[M]) take(e *delayed[M]) bool {
-	if e.place == nil {
+func (b *mailbox[M]) deliverDue() {
+	ds := &b.delays
+	ds.mu.Lock()
+	defer ds.mu.Unlock()
+	for now := time.Now(); len(ds.pending) > 0; {
+		e := ds.pending[0]
+		if e.due.After(now) {
+			ds.timer.Reset(time.Until(e.due))
+			return
+		}
+		ds.pending.Remove(e)
+		b.queue.Put(e.m)
+		b.queue.Release()
+	}
+}
+
+func (b *mailbox[M]) takeBack(e *delayed[M]) bool {
+	ds := &b.delays
+	ds.mu.Lock()
+	defer ds.mu.Unlock()
+	if !e.InHeap() {
 		return false
 	}
-	ds.pending.Remove(e.place)
-	if e.place = nil; e.timer.Stop() {
-		ds.timers.Done()
-	}
+	ds.pending.Remove(e)
+	b.queue.Release()
 	return true
 }
 
-// stop returns the pending messages. The queue must be closed already.
+// stop returns the pending messages in the order sent. The queue must be closed already.
 func (ds *delays[M]) stop() (ms []M) {
 	ds.mu.Lock()
-	for ds.pending != nil && ds.pending.Len() > 0 {
-		e := ds.pending.Front().Value.(*delayed[M])
-		ds.take(e)
+	defer ds.mu.Unlock()
+	if ds.timer != nil {
+		ds.timer.Stop()
+	}
+	for _, e := range slices.SortedFunc(slices.Values(ds.pending), func(a, b *delayed[M]) int { return cmp.Compare(a.call, b.call) }) {
+		ds.pending.Remove(e)
 		ms = append(ms, e.m)
 	}
-	ds.mu.Unlock()
-	ds.timers.Wait()
 	return ms
 }

@@ -22,15 +22,22 @@ type mailbox[M any] struct {
 	stopped chan struct{}   // closed when the body has returned for good
 	done    chan struct{}   // closed when the children have too
 	delays  delays[M]
+
+	restarts *restarts // nil for none
 }
 
-func (b *mailbox[M]) open(capacity int) {
+func (b *mailbox[M]) open(cfg config) {
 	b.inbox = join.Mailbox[M]()
-	b.queue = &b.buffer().Queue
-	if capacity > 0 {
-		b.queue.SetBound(capacity)
+	b.queue, b.restarts = &b.buffer().Queue, cfg.restarts
+	if cfg.capacity > 0 {
+		b.queue.SetBound(cfg.capacity)
 	}
 	b.stopped, b.done = make(chan struct{}), make(chan struct{})
+}
+
+func (b *mailbox[M]) stop() {
+	b.queue.Close()
+	close(b.stopped)
 }
 
 func (b *mailbox[M]) buffer() *store.Buffer[M] { return store.Source[M](b.inbox).View().Own }
@@ -43,7 +50,9 @@ func (b *mailbox[M]) buffer() *store.Buffer[M] { return store.Source[M](b.inbox)
 type Ref[M any] struct{ box *mailbox[M] }
 
 // Send queues m and never blocks. It returns [ErrStopped] once the actor is
-// closed or done, and [ErrMailboxFull] while it is at its [Capacity].
+// closed or done, and [ErrMailboxFull] while it is at its [Capacity]. That also
+// makes the actor apply its [join.Source.Discard] rules to the messages that wait, so
+// a later Send may find room.
 func (r Ref[M]) Send(m M) error {
 	if r.box == nil {
 		return ErrStopped
@@ -63,7 +72,7 @@ func (r Ref[M]) SendWait(ctx context.Context, m M) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return refusal(r.box.queue.OfferWait(ctx, m))
+	return refusal(r.box.queue.OfferWait(ctx, r.box.restarts.turnAway(ctx), m))
 }
 
 func refusal(err error) error {

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"container/list"
 	"context"
 	"errors"
@@ -85,8 +86,8 @@ func (q *Queue[T]) Offer(v T) error {
 }
 
 // OfferWait is Offer, but waits its turn for room. It returns nil exactly when
-// v was appended.
-func (q *Queue[T]) OfferWait(ctx context.Context, v T) error {
+// v was appended. Once refused is closed, it takes q for closed.
+func (q *Queue[T]) OfferWait(ctx context.Context, refused <-chan struct{}, v T) error {
 	q.mu.Lock()
 	switch err := q.admit(); {
 	case err == nil:
@@ -105,6 +106,7 @@ func (q *Queue[T]) OfferWait(ctx context.Context, v T) error {
 	case err := <-w.result:
 		return err
 	case <-ctx.Done():
+	case <-refused:
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -112,7 +114,7 @@ func (q *Queue[T]) OfferWait(ctx context.Context, v T) error {
 		return <-w.result
 	}
 	q.bound.waiters.Remove(place)
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), ErrClosed)
 }
 
 // Reserve takes a place as Offer would, for a value that comes later.

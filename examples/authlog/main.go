@@ -5,8 +5,9 @@
 //
 //	authlog [-window D] [FILE]
 //
-// It reads standard input if there is no FILE. It prints each finished ssh
-// session, each burst of three failed passwords from one address, and the totals.
+// It reads standard input if there is no FILE. Lines may be in the classic, busybox or
+// RFC 5424 form, in UTF-8 or UTF-16, and compressed with gzip. It prints each finished
+// ssh session, each burst of three failed passwords from one address, and the totals.
 // With -window, a failed password counts only for that long in the log's own time.
 package main
 
@@ -31,13 +32,13 @@ func main() {
 		flag.PrintDefaults()
 	}
 	flag.Parse()
-	if err := run(context.Background(), flag.Args(), *window, os.Stdin, os.Stdout); err != nil {
+	if err := run(context.Background(), flag.Args(), *window, os.Stdin, os.Stdout, os.Stderr); err != nil {
 		fmt.Fprintln(os.Stderr, "authlog:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, args []string, window time.Duration, in io.Reader, out io.Writer) error {
+func run(ctx context.Context, args []string, window time.Duration, in io.Reader, out, warnings io.Writer) error {
 	name := "standard input"
 	switch {
 	case window < 0:
@@ -55,9 +56,10 @@ func run(ctx context.Context, args []string, window time.Duration, in io.Reader,
 
 	events := make(chan event, 256)
 	g, reading := errgroup.WithContext(ctx)
-	g.Go(func() error {
+	var lines tally
+	g.Go(func() (err error) {
 		defer close(events)
-		if err := readEvents(reading, in, events); err != nil {
+		if lines, err = readEvents(reading, in, events); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		return nil
@@ -69,6 +71,10 @@ func run(ctx context.Context, args []string, window time.Duration, in io.Reader,
 	})
 	if err := g.Wait(); err != nil {
 		return err
+	}
+	if lines.skipped > lines.understood {
+		fmt.Fprintf(warnings, "authlog: %s: %d of %d lines were not understood%s\n",
+			name, lines.skipped, lines.skipped+lines.understood, lines.firstSkipped)
 	}
 	_, err := fmt.Fprintln(out, totals)
 	return err

@@ -44,7 +44,7 @@ func (l *loop) acquire() error {
 		return cmp.Compare(reflect.ValueOf(a.Store).Pointer(), reflect.ValueOf(b.Store).Pointer())
 	})
 	for i, in := range inputs {
-		if in.Claim.Holder = l; !in.Take(&in.Claim) {
+		if !in.Take(&in.Claim) {
 			for _, taken := range inputs[:i] {
 				taken.Owner.Store(nil)
 			}

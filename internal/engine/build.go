@@ -161,7 +161,7 @@ func (b *Builder) Begin(e *Engine, host Host) {
 func (b *Builder) input(v *store.View) *Input {
 	i, _ := b.Add(v.Store)
 	in := &b.e.Inputs[i]
-	in.Store, in.e, in.Claim.Input = v.Store, b.e, i
+	in.Store, in.e, in.Claim = v.Store, b.e, store.Claim{Holder: b.e.host, Input: i}
 	if in.Name == "" && v.Words != nil {
 		in.Name = v.SourceName
 	}

@@ -67,6 +67,18 @@ func (e *Engine) catchUp() (h Handler, more bool) {
 	return nil, true
 }
 
+// expireOnArrival returns the handler for a new value that names a deadline in the
+// past, which no pass must let match.
+func (e *Engine) expireOnArrival(cls *class, c Cell) Handler {
+	if !e.CatchUp || cls.expiries == nil {
+		return nil
+	}
+	if d := cls.expiries.overdue(c); d != nil && d.At != nil {
+		return e.hand(Expired, d.in, c, d.Handler)
+	}
+	return nil
+}
+
 // fetch receives from one way of an input out of turn, and reports whether it was ready.
 func (e *Engine) fetch(in *Input, via store.Way) (h Handler, ok bool) {
 	if !in.Fetch(via) {

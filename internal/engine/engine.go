@@ -43,6 +43,7 @@ type Handler interface {
 
 // A Host is the loop that drives an engine.
 type Host interface {
+	store.Holder
 	// Now returns the wall time in nanoseconds from some fixed moment. It is never 0.
 	Now() int64
 	// At returns what Now will be at t, given what it is.

@@ -178,14 +178,6 @@ func (xs *expiries) overdue(c Cell) *deadlines {
 	return nil
 }
 
-// onArrival returns the handler for a value that names a deadline in the past.
-func (xs *expiries) onArrival(c Cell) Handler {
-	if d := xs.overdue(c); d != nil && d.At != nil {
-		return xs.in.e.hand(Expired, xs.in, c, d.Handler)
-	}
-	return nil
-}
-
 func (d *deadlines) add(c Cell) {
 	if d.sorted.Add(&d.queue, c); !d.inEvent {
 		d.in.wallWaits++

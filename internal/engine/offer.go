@@ -63,10 +63,8 @@ func (e *Engine) offerEarly(in *Input, c Cell, cls *class) Handler {
 		e.commit(in)
 	}
 	in.admit(c, cls)
-	if e.CatchUp && cls.expiries != nil {
-		if h := cls.expiries.onArrival(c); h != nil {
-			return h
-		}
+	if h := e.expireOnArrival(cls, c); h != nil {
+		return h
 	}
 	return e.offer(in, c, cls)
 }

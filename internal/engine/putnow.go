@@ -27,13 +27,15 @@ func (e *Engine) Insert(input int) {
 }
 
 // admitFresh admits the values that count before they are offered.
-func (e *Engine) admitFresh() (more bool) {
-	for f := &e.fresh; f.unadmitted.len() > 0; more = true {
+func (e *Engine) admitFresh() (h Handler, more bool) {
+	for f := &e.fresh; h == nil && f.unadmitted.len() > 0; more = true {
 		if r := f.unadmitted.pop(); r.present() && (!r.in.dynamic || r.in.isEager(r.in.TypeOf(r.cell))) {
 			e.asked = r
-			r.in.admitted(r.cell)
+			if cls := r.in.admitted(r.cell); cls != nil {
+				h = e.expireOnArrival(cls, r.cell)
+			}
 			e.asked.in = nil
 		}
 	}
-	return more
+	return h, more
 }

@@ -94,7 +94,6 @@ func (r *replay) next() ref {
 			r.lanes.Put(top)
 		default:
 			top.lane.Advance()
-			top.in.acquit(seq)
 			return ref{top.in, c, seq}
 		}
 	}

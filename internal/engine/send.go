@@ -23,12 +23,14 @@ type sender struct {
 	outlet Outlet
 	queue  index.Queue // the listed values of the view, by age
 	order  index.Order
-	active bool // it is in sends.active
+	active bool   // it is in sends.active
+	turn   uint64 // sends.turns after its last send
 }
 
 type sends struct {
 	active []*sender // in the order of their turns; some may have run out of values
 	values int
+	turns  uint64
 }
 
 func (r *Send) install(at *installed) {
@@ -50,7 +52,11 @@ func (s *sender) add(c Cell) {
 	s.order.Add(&s.queue, c)
 	s.in.sendable++
 	if e.sends.values++; !s.active {
-		s.active, e.sends.active = true, append(e.sends.active, s)
+		i := len(e.sends.active)
+		for i > 0 && e.sends.active[i-1].turn > s.turn {
+			i--
+		}
+		s.active, e.sends.active = true, slices.Insert(e.sends.active, i, s)
 	}
 	e.todo |= sendStage
 }
@@ -110,7 +116,8 @@ func (e *Engine) Sent(i int) Handler {
 	active := e.sends.active
 	s := active[i]
 	copy(active[i:], active[i+1:])
-	active[len(active)-1] = s
+	e.sends.turns++
+	active[len(active)-1], s.turn = s, e.sends.turns
 
 	in, c := s.in, s.order.First(&s.queue)
 	// The value has gone, whatever a watcher or a comparison does.

@@ -110,9 +110,12 @@ func (t *eventTime) start() {
 		if in.isStamped() && in.stamps.delivered {
 			in.stamps.setTime()
 		}
-		if !in.dry && in.isStamped() {
+		switch {
+		case in.dry:
+			in.mayEnd()
+		case in.isStamped():
 			in.stamps.hold(true)
-		} else if !in.dry {
+		default:
 			t.unstamped++
 		}
 	}

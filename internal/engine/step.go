@@ -63,7 +63,7 @@ func (e *Engine) do(stage stages) (h Handler, more bool) {
 	case resumeStage:
 		return e.resume()
 	case freshStage:
-		return nil, e.admitFresh()
+		return e.admitFresh()
 	case surplusStage:
 		return e.surplus(), false
 	case deadlineStage:
@@ -111,7 +111,9 @@ func (e *Engine) offerStored() (h Handler, more bool) {
 	if cls := r.in.admitted(r.cell); cls != nil {
 		h = e.offer(r.in, r.cell, cls)
 	}
-	e.asked.in = nil
+	if e.asked.in = nil; e.retry.in == nil {
+		r.in.acquit(r.seq)
+	}
 	return h, true
 }
 

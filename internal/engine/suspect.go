@@ -32,10 +32,10 @@ func (e *Engine) Abort() {
 	notes.Panics++
 }
 
-// acquit is called when a value is offered again.
+// acquit is called when a value has been offered again, with no panic.
 func (in *Input) acquit(seq uint64) {
 	if in.Notes != nil && in.Notes.Suspect == seq {
-		in.Notes.Stuck = false
+		in.Notes.Stuck, in.Notes.SuspectSince = false, 0
 	}
 }
 

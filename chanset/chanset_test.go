@@ -241,3 +241,40 @@ func TestMisuse(t *testing.T) {
 	}
 	assert.PanicsWithValue(t, "chanset: more than 65000 channels in one set", func() { chanset.Add(&set, nil, func(int, bool) {}) })
 }
+
+func ExampleAddSend() {
+	requests, replies := make(chan int, 1), make(chan int, 1)
+	requests <- 6
+	close(requests)
+
+	var set chanset.Set
+	chanset.Add(&set, requests, func(n int, ok bool) {
+		if ok {
+			chanset.AddSend(&set, replies, n*7, func() { fmt.Println("sent") })
+		}
+	})
+	for set.Recv(context.Background()) == nil {
+	}
+	fmt.Println(<-replies)
+	// Output:
+	// sent
+	// 42
+}
+
+func TestABlockedSendHappensOnceOrIsTakenBack(t *testing.T) {
+	for _, others := range []int{0, 8} { // a typed select, and reflect.Select
+		synctest.Test(t, func(t *testing.T) {
+			var set chanset.Set
+			out, sent := make(chan error), 0
+			for range others {
+				chanset.Add(&set, make(chan int), func(int, bool) {})
+			}
+			chanset.AddSend(&set, out, context.Canceled, func() { sent-- }).Remove()
+			chanset.AddSend(&set, out, nil, func() { sent++ })
+			time.AfterFunc(time.Second, func() { assert.NoError(t, <-out) })
+			require.NoError(t, set.Recv(t.Context()))
+			assert.Equal(t, 1, sent)
+			assert.Equal(t, others, set.Open())
+		})
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -14,25 +15,27 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
 )
 
-// TestAgainstTheModel plays each program on every matcher, so they also agree
-// with each other.
+// TestAgainstTheModel plays each program on every matcher.
 func TestAgainstTheModel(t *testing.T) {
 	programs := rapid.Custom(func(t *rapid.T) []byte {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		program := make([]byte, rapid.IntRange(300, 600).Draw(t, "length"))
+		program := make([]byte, rapid.IntRange(400, 900).Draw(t, "length"))
 		for i := range program {
 			program[i] = byte(r.Uint32())
 		}
 		return program
 	})
-	for seed := range 150 {
+	seeds := 150
+	if testing.Short() {
+		seeds = 40
+	}
+	for seed := range seeds {
 		program := programs.Example(seed)
-		for _, m := range workload.Matchers {
-			synctest.Test(t, func(t *testing.T) { play(t, join.Using(m.Factory), program, fmt.Sprint(m.Name, " seed ", seed)) })
+		for _, c := range choices() {
+			synctest.Test(t, func(t *testing.T) { play(t, c.using, program, fmt.Sprint(c.name, " seed ", seed)) })
 		}
 	}
 }
@@ -40,8 +43,8 @@ func TestAgainstTheModel(t *testing.T) {
 func FuzzSelect(f *testing.F) {
 	f.Add(byte(0), []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another"))
 	f.Fuzz(func(t *testing.T, matcher byte, program []byte) {
-		m := workload.Matchers[int(matcher)%len(workload.Matchers)]
-		synctest.Test(t, func(t *testing.T) { play(t, join.Using(m.Factory), program[:min(len(program), 1000)], m.Name) })
+		c := choices()[int(matcher)%len(choices())]
+		synctest.Test(t, func(t *testing.T) { play(t, c.using, program[:min(len(program), 1000)], c.name) })
 	})
 }
 
@@ -50,16 +53,21 @@ type player struct {
 	*testing.T
 	program []byte
 	using   join.Case
-	model   model
+	models  []*model // the states that the selector may be in
+	story   []string // for the report of a failure
 
 	channels [modelSources]chan item
 	closed   [modelSources]bool
 	sources  [modelSources]join.Source[item]
+	out      chan item
 	selector *join.Selector
 	trap     atomic.Int64 // counts down user calls to a panic
-	made     int
-	handled  []int
-	log      []string
+	start    time.Time
+	shut     bool
+	gone     map[int]bool
+
+	made, handled []int
+	log           []string
 }
 
 func (p *player) draw(n int) int {
@@ -73,26 +81,36 @@ func (p *player) draw(n int) int {
 
 func (p *player) oneIn(n int) bool { return p.draw(n) == 1 }
 
-func play(t *testing.T, using join.Case, program []byte, label string) {
-	p := &player{T: t, program: program, using: using, model: model{since: map[int]time.Time{}, gone: map[int]bool{}, clock: -1000}}
-	for i := range modelSources - 1 {
-		p.channels[i] = make(chan item, 1000)
-		p.sources[i] = join.From(p.channels[i])
+func (p *player) now() int { return int(time.Since(p.start) / time.Second) }
+
+// tell does the same to each model.
+func (p *player) tell(what string, change func(*model)) {
+	p.story = append(p.story, what)
+	for _, m := range p.models {
+		change(m)
 	}
-	p.sources[modelSources-1] = join.As[item](join.Mailbox[any]())
-	p.resume()
-	for len(p.program) > 0 {
-		p.step()
+}
+
+func play(t *testing.T, using join.Case, program []byte, label string) {
+	p := &player{T: t, program: program, using: using, out: make(chan item, sendRoom), start: time.Now(), gone: map[int]bool{}}
+	m := &model{gone: p.gone, modelTime: modelTime{since: map[int]int{}}}
+	for i := range modelSources {
+		m.feeds[i] = feed{open: true, serial: map[int]int{}, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
+		p.channels[i] = make(chan item, 1000)
+		p.sources[i] = join.From(p.channels[i]).Named(fmt.Sprint(i))
+	}
+	p.channels[modelSources-1], p.sources[modelSources-1] = nil, join.As[item](join.Mailbox[any]().Named(fmt.Sprint(modelSources-1)))
+	p.models = []*model{m}
+	for p.resume(); ; p.step() {
 		p.settle()
-		p.model.settle()
-		p.check(label)
+		if p.check(label); len(p.program) == 0 {
+			return
+		}
 	}
 }
 
 func (p *player) step() {
-	m, source := &p.model, p.draw(modelSources)
-	p.trap.Store(0)
-	op := p.draw(24)
+	m, source, op := p.models[0], p.draw(modelSources), p.draw(32)
 	if len(m.waiting) > 12 {
 		op = 0
 	}
@@ -100,45 +118,80 @@ func (p *player) step() {
 	case 0:
 		view := modelView{source: source, filter: p.draw(len(modelFilters))}
 		drained := p.view(view).Drain()
-		require.Equal(p, ids(m.take(view.has)), ids(drained))
+		require.Equal(p, ids(only(m.waiting, view.has)), ids(drained))
 		p.handled = append(p.handled, ids(drained)...)
-	case 1:
+		p.tell(fmt.Sprint("drain ", drained), func(m *model) { m.remove(drained...) })
+	case 1, 2:
 		p.resume()
-	case 2, 3:
-		time.Sleep(time.Duration(p.draw(4)) * time.Second)
-	case 4:
+	case 3, 4, 5:
+		seconds := p.draw(4)
+		time.Sleep(time.Duration(seconds) * time.Second)
+		if p.tell(fmt.Sprint("sleep ", seconds), func(m *model) { m.sleep(seconds) }); op == 5 {
+			p.feed(source)
+		}
+	case 6:
 		if len(m.waiting) > 0 {
-			m.gone[m.waiting[p.draw(len(m.waiting))].id] = true
+			id := m.waiting[p.draw(len(m.waiting))].id
+			p.gone[id], p.story = true, append(p.story, fmt.Sprint("gone ", id))
 		}
-	case 5:
-		if p.sources[source].Close(); p.channels[source] != nil && !p.closed[source] && p.oneIn(3) {
-			close(p.channels[source])
-			p.closed[source] = true
+	case 7:
+		p.close(source)
+	case 8:
+		p.shut = !p.shut
+		p.tell(fmt.Sprint("shut ", p.shut), func(m *model) { m.shut = p.shut })
+	case 9, 10:
+		if len(p.out) > 0 {
+			p.handled = append(p.handled, (<-p.out).id)
+			p.tell("take what was sent", func(m *model) { m.sent = m.sent[1:] })
 		}
-	default:
-		p.feed(source, op)
-	}
-}
-
-func (p *player) feed(source, op int) {
-	m := &p.model
-	p.made++
-	v := item{id: p.made, source: source, n: p.draw(10), stamp: p.made/2 - p.draw(5)}
-	// A selector asks Discard again when it recovers, which the model does not do.
-	if op < 9 && !slices.ContainsFunc(m.waiting, func(v item) bool { return m.gone[v.id] }) {
-		p.trap.Store(int64(1 + p.draw(4)))
-	}
-	if p.channels[source] == nil || p.closed[source] || op%3 == 0 {
-		p.sources[source].Put(v)
-		m.arrive(v)
-	} else {
-		p.channels[source] <- v
-		m.channels[source] = append(m.channels[source], v)
-	}
-	if op == 9 || op == 10 {
+	case 11:
+		for range 3 {
+			p.feed(source)
+		}
+	case 12:
+		p.feed(source)
 		ctx, cancel := context.WithCancel(p.Context())
 		cancel()
 		require.Equal(p, context.Canceled, p.selector.Run(ctx))
+	default:
+		p.feed(source)
+	}
+	if p.oneIn(8) {
+		p.trap.Store(int64(1 + p.draw(4)))
+	}
+}
+
+func (p *player) close(source int) {
+	if p.closed[source] || !p.oneIn(2) {
+		return
+	}
+	if p.sources[source].Close(); p.channels[source] != nil {
+		close(p.channels[source])
+	}
+	p.closed[source] = true
+	p.tell(fmt.Sprint("close ", source), func(m *model) {
+		f := &m.feeds[source]
+		f.closed, f.open = true, p.channels[source] != nil
+	})
+}
+
+func (p *player) feed(source int) {
+	id, rules := len(p.made)+1, p.models[0].rules[source]
+	v := item{id: id, source: source, n: p.draw(10), stamp: id/2 - p.draw(5), born: p.now()}
+	if p.made = append(p.made, id); rules.ahead && p.oneIn(6) {
+		v.stamp = farAhead
+	}
+	// Drain and Peek would see a queue that While holds back, which the model does not do.
+	switch way := p.draw(6); {
+	case way > 2 && p.channels[source] != nil && !p.closed[source] && len(p.channels[source]) < 4:
+		p.channels[source] <- v
+		p.tell(fmt.Sprint("send ", v), func(m *model) { m.feeds[source].channel = with(m.feeds[source].channel, v) })
+	case way > 0 && !rules.while:
+		p.sources[source].Put(v)
+		p.tell(fmt.Sprint("put ", v), func(m *model) { m.feeds[source].queue = with(m.feeds[source].queue, v) })
+	default:
+		p.sources[source].PutNow(v)
+		p.tell(fmt.Sprint("put now ", v), func(m *model) { m.wait(v) })
 	}
 }
 
@@ -146,7 +199,9 @@ func (p *player) settle() {
 	for again := true; again; {
 		func() {
 			defer func() {
-				if r := recover(); r != nil && r != "trap" {
+				if r := recover(); r == "trap" {
+					p.log = append(p.log, panicLine)
+				} else if r != nil {
 					panic(r)
 				}
 			}()
@@ -160,17 +215,40 @@ func (p *player) settle() {
 }
 
 func (p *player) check(label string) {
-	require.Equal(p, p.model.log, p.log, "%s: %+v", label, p.model.modelCases)
-	p.model.log, p.log = nil, nil
-	all := slices.Concat(p.handled, p.model.dropped)
+	p.story = append(p.story, fmt.Sprintf("    did %q", p.log))
+	var waiting [modelSources][]item
 	for i, s := range p.sources {
-		waiting := ids(peek(s))
-		require.Equal(p, ids(p.model.count(modelView{source: i}.has)), waiting, label)
-		require.Len(p, p.channels[i], len(p.model.channels[i]), label)
-		all = slices.Concat(all, waiting, ids(p.model.channels[i]))
+		waiting[i] = peek(s)
 	}
-	slices.Sort(all)
-	require.True(p, slices.Equal(count(p.made + 1)[1:], all), "%s: each value is in one place: %v", label, all)
+	var sent []int
+	for range len(p.out) {
+		v := <-p.out
+		sent = append(sent, v.id)
+		p.out <- v
+	}
+	var rest []*model
+	seen := map[string]bool{}
+	for _, m := range p.models {
+		m.log = p.log
+		rest = append(rest, m.settle(seen)...)
+	}
+	p.log, p.models = nil, only(rest, func(m *model) bool {
+		same := slices.Equal(m.sent, sent)
+		for i, f := range m.feeds {
+			same = same && slices.Equal(waiting[i], only(m.waiting, modelView{source: i}.has)) && len(f.channel) == len(p.channels[i])
+		}
+		return same
+	})
+	if len(p.models) == 0 {
+		p.Fatalf("%s: the model cannot do this, with %v sent and %v left:\n%s", label, sent, waiting, strings.Join(p.story, "\n"))
+	}
+
+	m := p.models[0]
+	all := slices.Concat(p.handled, m.dropped, m.sent, ids(m.waiting), ids(m.feeds[0].channel), ids(m.feeds[1].channel))
+	require.Equal(p, slices.Sorted(slices.Values(p.made)), slices.Sorted(slices.Values(all)), "%s: each value is in one place", label)
+	for i, s := range p.selector.Stats().Sources {
+		require.EqualValues(p, len(waiting[s.Name[0]-'0']), s.Waiting, "%s: source %d", label, i)
+	}
 }
 
 func (p *player) mayPanic() {
@@ -179,130 +257,14 @@ func (p *player) mayPanic() {
 	}
 }
 
-func (p *player) handle(what string, vs ...item) error {
-	p.log, p.handled = append(p.log, fmt.Sprint(what, ids(vs))), append(p.handled, ids(vs)...)
+// handle is given all the values of a handler, and those of them that leave.
+func (p *player) handle(what string, all, leaving []item) error {
+	p.log, p.handled = append(p.log, fmt.Sprint(what, ids(all))), append(p.handled, ids(leaving)...)
+	if v, ok := leaving[0].offspring(p.now()); ok {
+		p.made = append(p.made, v.id)
+		p.sources[v.source].PutNow(v)
+	}
+	p.shut = p.shut != leaving[0].switches()
 	p.mayPanic()
 	return nil
-}
-
-func (p *player) view(w modelView) join.Source[item] {
-	s := p.sources[w.source]
-	if w.short {
-		s = join.By(s, item.shortKey)
-	}
-	if w.filter > 0 {
-		s = s.Where(func(v item) bool { p.mayPanic(); return modelFilters[w.filter](v) })
-	}
-	if w.long {
-		s = join.By(s, item.longKey)
-	}
-	return s
-}
-
-// resume goes on with new patterns and rules, if New accepts them.
-func (p *player) resume() {
-	for {
-		var mc modelCases
-		cases := []join.Case{p.using}
-		for i := range 1 + p.draw(3) {
-			mc.patterns = append(mc.patterns, p.drawPattern())
-			cases = append(cases, p.pattern(fmt.Sprint("pattern ", i), mc.patterns[i]))
-		}
-		for i := range mc.rules {
-			mc.rules[i] = p.drawRules(i)
-			cases = append(cases, p.rules(mc.rules[i])...)
-		}
-		s, err := join.New(cases...)
-		if err == nil {
-			p.selector = s
-			p.model.resume(mc)
-			p.settle()
-			return
-		}
-		require.Regexp(p, "no other slot has|the limit is", err.Error())
-	}
-}
-
-func (p *player) drawPattern() (mp modelPattern) {
-	keys := p.draw(4)
-	view := func() modelView {
-		w := modelView{source: p.draw(modelSources), filter: p.draw(5) % 3, short: keys == 2}
-		if keys == 3 {
-			k := p.draw(4)
-			w.short, w.long = k&1 != 0, k&2 != 0
-		}
-		return w
-	}
-	for range 1 + p.draw(2) {
-		t := modelTerm{times: p.draw(3), views: []modelView{view()}}
-		if t.times == 0 {
-			t.views = append(t.views, view())
-		}
-		mp.terms = append(mp.terms, t)
-	}
-	mp.divisor = []int{0, 0, 2, 5}[p.draw(4)]
-	return mp
-}
-
-func (p *player) pattern(name string, mp modelPattern) join.Case {
-	var terms []join.Term[[]item]
-	for _, t := range mp.terms {
-		if t.times > 0 {
-			terms = append(terms, join.Times(t.times, p.view(t.views[0])))
-		} else {
-			terms = append(terms, join.All(p.view(t.views[0]), p.view(t.views[1])))
-		}
-	}
-	holds := func(vs []item) bool { p.mayPanic(); return mp.holds(vs) }
-	if len(terms) == 1 {
-		one := join.On(terms[0])
-		if mp.divisor > 0 {
-			one = one.When(holds)
-		}
-		return one.Do(func(vs []item) error { return p.handle(name, vs...) })
-	}
-	two := join.On2(terms[0], terms[1])
-	if mp.divisor > 0 {
-		two = two.When(func(a, b []item) bool { return holds(append(a, b...)) })
-	}
-	return two.Do(func(a, b []item) error { return p.handle(name, append(a, b...)...) })
-}
-
-func (p *player) drawRules(source int) modelRules {
-	r := modelRules{view: modelView{source: source, filter: p.draw(3), long: true}, otherwise: p.oneIn(5), discard: p.oneIn(3)}
-	if p.oneIn(2) {
-		r.expire = time.Duration(1+p.draw(6)) * time.Second
-	}
-	if p.oneIn(3) {
-		r.evict, r.perKey = 1+p.draw(3), p.oneIn(2)
-	}
-	// With a backlog in two channels the order of receipt would be open.
-	if source == 0 && p.oneIn(3) {
-		r.limit = 2 + p.draw(3)
-	}
-	r.stamped = source == 1 && p.oneIn(2)
-	return r
-}
-
-func (p *player) rules(r modelRules) []join.Case {
-	whole, s := p.sources[r.view.source], p.view(r.view)
-	hand := func(what string) func(item) error { return func(v item) error { return p.handle(what, v) } }
-	cases := []join.Case{whole.Closed(func() error { return nil })}
-	for _, rule := range []struct {
-		used bool
-		join.Case
-	}{
-		{r.expire > 0, s.Expire(r.expire, hand("expired"))},
-		{r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted"))},
-		{r.evict > 0 && r.perKey, s.EvictPerKey(r.evict, hand("evicted"))},
-		{r.otherwise, s.Otherwise(hand("otherwise"))},
-		{r.discard, s.Discard(func(v item) bool { return p.model.gone[v.id] })},
-		{r.limit > 0, whole.Limit(r.limit)},
-		{r.stamped, whole.Stamp(func(v item) time.Time { return second(v.stamp) })},
-	} {
-		if rule.used {
-			cases = append(cases, rule.Case)
-		}
-	}
-	return cases
 }

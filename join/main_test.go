@@ -14,10 +14,24 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// onEveryMatcher runs test once for each matcher, with the case that picks it.
-func onEveryMatcher(t *testing.T, test func(t *testing.T, using join.Case)) {
+type choice struct {
+	name  string
+	using join.Case
+}
+
+// choices has a case for each matcher, and for the default one that changes nothing.
+func choices() []choice {
+	all := []choice{{"Default", join.NoSetting}}
 	for _, m := range workload.Matchers {
-		t.Run(m.Name, func(t *testing.T) { test(t, join.Using(m.Factory)) })
+		all = append(all, choice{m.Name, join.Using(m.Factory)})
+	}
+	return all
+}
+
+// onEveryMatcher runs test once for each choice.
+func onEveryMatcher(t *testing.T, test func(t *testing.T, using join.Case)) {
+	for _, c := range choices() {
+		t.Run(c.name, func(t *testing.T) { test(t, c.using) })
 	}
 }
 

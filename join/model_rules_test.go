@@ -1,0 +1,214 @@
+package join_test
+
+// The model's patterns, and its rules that need no clock.
+
+import (
+	"fmt"
+	"slices"
+)
+
+// offer gives the next value its turn, if one is to have it.
+func (m *model) offer() bool {
+	m.promoted = only(m.promoted, func(v item) bool { return slices.Contains(m.waiting, v) })
+	if len(m.unoffered) == 0 && len(m.promoted) > 0 {
+		v := m.promoted[0]
+		if m.promoted = m.promoted[1:]; m.isFirst(v) && !slices.Contains(m.listed, v) {
+			m.unoffered = []item{v}
+		}
+		return true
+	}
+	if len(m.unoffered) == 0 {
+		replayed := m.replaying
+		m.replaying = false
+		return replayed
+	}
+	v := m.unoffered[0]
+	switch {
+	case m.count(v), m.discard(v):
+	case m.refused(v):
+		m.hand("otherwise", v)
+	case !m.isFirst(v):
+		m.stay(v)
+	default:
+		if m.listed = with(m.listed, v); !m.match() {
+			m.stay(v)
+		} else { // if it was kept, its turn comes again
+			m.listed = without(m.listed, v)
+		}
+	}
+	return true
+}
+
+func (m *model) stay(v item) {
+	if m.unoffered = without(m.unoffered, v); m.offered[v.id] || !slices.Contains(m.waiting, v) {
+		return
+	}
+	m.offered[v.id], m.crowded = true, v
+	if b := m.rules[v.source].batch; m.batched(v) && b.wait == 0 && (b.debounce || len(m.group(v)) == 1) {
+		f := m.feeds[v.source]
+		m.commits = only(m.commits, func(c modelCommit) bool { return !b.together(v, c.of) })
+		m.commits = with(m.commits, modelCommit{v, f.taken + len(f.channel) + len(f.queue)})
+	}
+}
+
+// settled returns the waiting values that have been offered, of those that keep accepts.
+func (m *model) settled(keep func(item) bool) []item {
+	return only(m.waiting, func(v item) bool { return m.offered[v.id] && keep(v) })
+}
+
+func (m *model) discard(v item) bool {
+	if r := m.rules[v.source]; !r.discard || !r.view.has(v) || !m.gone[v.id] {
+		return false
+	}
+	m.remove(v)
+	m.dropped = with(m.dropped, v.id)
+	return true
+}
+
+func (m *model) prioritized(v item) bool { return m.rules[v.source].priority != nil && m.covered(v) }
+
+func (m *model) rivals(v item) []item {
+	return only(m.waiting, func(w item) bool { return m.prioritized(w) && m.rules[v.source].priority.together(v, w) })
+}
+
+func (m *model) isFirst(v item) bool {
+	return !m.prioritized(v) || slices.MinFunc(m.rivals(v), byUrgency) == v
+}
+
+func (m *model) match() bool {
+	for {
+		var best []item
+		var rank [][]int
+		for number, p := range m.patterns {
+			m.combine(p.slots(), nil, func(match []item) {
+				var ages []int
+				for _, v := range match {
+					ages = append(ages, slices.Index(m.listed, v))
+				}
+				this := [][]int{slices.Sorted(slices.Values(ages)), {number}, ages}
+				if p.holds(match) && (best == nil || slices.CompareFunc(this, rank, slices.Compare) < 0) {
+					best, rank = slices.Clone(match), this
+				}
+			})
+		}
+		if best == nil {
+			return false
+		}
+		if len(slices.DeleteFunc(slices.Clone(best), m.discard)) == len(best) {
+			m.fire(rank[1][0], best)
+			return true
+		}
+	}
+}
+
+func (m *model) combine(slots []modelSlot, match []item, found func([]item)) {
+	i := len(match)
+	if i == len(slots) {
+		found(match)
+		return
+	}
+	for age, v := range m.listed {
+		ok := slots[i].has(v) && !slices.Contains(match, v) && (!slots[i].follows || age > slices.Index(m.listed, match[i-1]))
+		for j, w := range match {
+			ok = ok && agree(slots[i].modelView, v, slots[j].modelView, w) && !m.over(v, w) && !m.over(w, v)
+		}
+		if ok {
+			m.combine(slots, append(match, v), found)
+		}
+	}
+}
+
+func (m *model) fire(number int, match []item) {
+	p, all := m.patterns[number], slices.Clone(match)
+	slots := p.slots()
+	var leaving []item
+	for i, v := range match {
+		if !slots[i].keep {
+			leaving = append(leaving, v)
+		}
+	}
+	for _, g := range p.gathers {
+		gathered := slices.DeleteFunc(m.settled(func(v item) bool {
+			ok := g.views[0].has(v) && !slices.Contains(all, v)
+			for i, w := range match {
+				ok = ok && agree(g.views[0], v, slots[i].modelView, w) && !m.over(v, w)
+			}
+			return ok
+		}), m.discard)
+		if all = append(all, gathered...); !g.keep {
+			leaving = append(leaving, gathered...)
+		}
+	}
+	m.write(fmt.Sprintf("pattern %d%v", number, ids(all)))
+	m.handle(leaving)
+}
+
+// surplus applies the rules that count to the last value that settled.
+func (m *model) surplus() bool {
+	v := m.crowded
+	if !slices.Contains(m.waiting, v) {
+		m.crowded = item{}
+		return false
+	}
+	r := m.rules[v.source]
+	if m.batched(v) && len(m.group(v)) >= r.batch.n {
+		m.handGroup(v)
+		return true
+	}
+	crowd := m.settled(func(w item) bool { return r.view.has(w) && (!r.perKey || w.longKey() == v.longKey()) })
+	if r.evict == 0 || !r.view.has(v) || len(crowd) <= r.evict {
+		m.crowded = item{}
+		return false
+	}
+	if r.priority != nil {
+		slices.SortStableFunc(crowd, byUrgency)
+		slices.Reverse(crowd)
+	}
+	m.hand("evicted", crowd[0])
+	return true
+}
+
+func (m *model) grouped(source int) []item {
+	return m.settled(func(v item) bool { return v.source == source && m.batched(v) })
+}
+
+// group returns that which v is in, or would be.
+func (m *model) group(v item) []item {
+	return m.settled(func(w item) bool { return m.rules[v.source].batch.together(v, w) })
+}
+
+func (m *model) handGroup(v item) { m.hand("group", m.group(v)...) }
+
+// A modelCommit is the wait of duration 0 of a group, until so many values are taken.
+type modelCommit struct {
+	of    item
+	taken int
+}
+
+func (m *model) commit(idle bool) bool {
+	if len(m.commits) == 0 || !idle && m.feeds[m.commits[0].of.source].taken < m.commits[0].taken {
+		return false
+	}
+	m.handGroup(m.commits[0].of)
+	return true
+}
+
+func (m *model) sendable(source int) []item {
+	view := m.rules[source].send
+	return only(m.waiting, func(v item) bool { return view != nil && view.has(v) && slices.Contains(m.listed, v) })
+}
+
+func (m *model) send() bool {
+	for source := range m.feeds {
+		switch vs := m.sendable(source); {
+		case len(vs) == 0, m.passing && m.overdue(vs[0]):
+		case m.discard(vs[0]):
+			return true
+		case len(m.sent) < sendRoom:
+			m.sent = with(m.sent, vs[0].id)
+			m.remove(vs[0])
+			return true
+		}
+	}
+	return false
+}

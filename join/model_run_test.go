@@ -1,0 +1,225 @@
+package join_test
+
+// The semantics leave open which of several ready inputs is next, and the model cannot
+// know just where a panic struck. So it goes every way that it may, and keeps the states
+// that would have written the selector's log.
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+)
+
+const (
+	sendRoom  = 2 // the capacity of the channel of SendTo
+	panicLine = "panic"
+)
+
+// A feed is a source, but for its waiting values.
+type feed struct {
+	channel, queue []item
+	closed         bool // by its writer
+	open, dry      bool // as far as the selector has seen
+	closedRan      bool
+	taken          int // from the channel and the queue
+	serial         map[int]int
+	feedTime
+}
+
+type model struct {
+	*modelCases
+	gone map[int]bool // shared with the selector
+	log  []string     // what the selector did, and the model has yet to
+
+	feeds   [modelSources]feed
+	waiting []item // oldest first
+
+	// The values that are yet to be offered, that Priority has promoted, and that can
+	// fill a slot. The last are in the order that fairness goes by.
+	unoffered, promoted, listed []item
+	offered                     map[int]bool
+	received                    item
+	crowded                     item // the last to settle, until the rules that count are content
+	commits                     []modelCommit
+
+	shut    bool // the condition of While is false
+	sent    []int
+	dropped []int
+	wrong   bool // it has done what the selector did not
+	modelTime
+}
+
+func (m *model) clone() *model {
+	c := *m
+	for i := range c.feeds {
+		c.feeds[i].serial = maps.Clone(c.feeds[i].serial)
+	}
+	c.offered, c.since = maps.Clone(m.offered), maps.Clone(m.since)
+	return &c
+}
+
+// with and without never write to a slice, so clones can share them.
+func with[T any](vs []T, more ...T) []T { return slices.Concat(vs, more) }
+
+func without[T comparable](vs []T, v T) []T { return only(vs, func(w T) bool { return w != v }) }
+
+func only[T any](vs []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(vs), func(v T) bool { return !keep(v) })
+}
+
+// settle returns the states in which the selector may have come to rest.
+func (m *model) settle(seen map[string]bool) (rest []*model) {
+	for !m.wrong {
+		if len(m.log) > 0 && m.log[0] == panicLine {
+			for _, after := range m.recoveries() {
+				rest = append(rest, after.settle(seen)...)
+			}
+		}
+		if m.urgent() {
+			continue
+		}
+		moves := m.moves()
+		if len(moves) == 1 {
+			moves[0](m)
+			continue
+		}
+		key := fmt.Sprint(*m)
+		if seen[key] {
+			break
+		}
+		if seen[key] = true; len(moves) == 0 && len(m.log) == 0 {
+			rest = append(rest, m)
+		}
+		for _, move := range moves {
+			next := m.clone()
+			move(next)
+			rest = append(rest, next.settle(seen)...)
+		}
+		break
+	}
+	return rest
+}
+
+// recoveries has the selector start again, perhaps by expiring the value that was to blame.
+func (m *model) recoveries() []*model {
+	after := m.clone()
+	after.log = after.log[1:]
+	after.resume()
+	all := []*model{after}
+	for _, v := range only(after.waiting, after.overdue) {
+		blamed := after.clone()
+		blamed.hand("expired", v)
+		all = append(all, blamed)
+	}
+	return all
+}
+
+func (m *model) resume() {
+	m.unoffered, m.promoted, m.listed, m.commits = m.waiting, nil, nil, nil
+	m.offered, m.received, m.crowded = map[int]bool{}, item{}, item{}
+	m.resumeTime()
+}
+
+// urgent does the first thing that comes before receiving, if there is one.
+func (m *model) urgent() bool {
+	m.runOn()
+	if v := m.received; v.id != 0 { // its stamp counts before any deadline
+		m.received = item{}
+		m.count(v)
+		return true
+	}
+	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() || m.commit(false) || m.relieve() || m.send()
+}
+
+// moves returns what may happen next.
+func (m *model) moves() (moves []func(*model)) {
+	receives := false
+	for i := range m.feeds {
+		f, r := &m.feeds[i], m.rules[i]
+		listened := !r.while || !m.shut
+		add := func(possible bool, move func(*model, *feed)) {
+			if possible {
+				moves = append(moves, func(m *model) { move(m, &m.feeds[i]) })
+			}
+		}
+		fromChannel, fromQueue := listened && !m.atLimit(i) && len(f.channel) > 0, listened && !f.dry && len(f.queue) > 0
+		receives = receives || fromChannel || listened && len(f.queue) > 0
+		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
+		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
+		add(f.dry && len(f.queue) > 0, func(m *model, _ *feed) { m.revive(i) })
+		add(listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0, func(_ *model, f *feed) { f.open = false })
+		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
+		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
+
+		grouped := m.grouped(i)
+		add(f.dry && f.ended() && len(grouped) > 0, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
+		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && r.closed && !f.closedRan, func(m *model, f *feed) {
+			f.closedRan = true
+			m.write(fmt.Sprint("closed ", i))
+		})
+	}
+	if m.passing && !receives {
+		moves = append(moves, func(m *model) { m.passing = false })
+	} else if len(m.commits) > 0 && !receives {
+		moves = append(moves, func(m *model) { m.commit(true) })
+	}
+	return moves
+}
+
+func (f *feed) ended() bool { return !f.open && len(f.queue) == 0 }
+
+func (m *model) atLimit(source int) bool {
+	limit := m.rules[source].limit
+	return limit > 0 && m.feeds[source].open && len(only(m.waiting, modelView{source: source}.has)) >= limit
+}
+
+func (m *model) receive(from *[]item) {
+	v := (*from)[0]
+	*from = (*from)[1:]
+	m.feeds[v.source].taken++
+	m.hear(v.source)
+	m.wait(v)
+	m.received = v
+}
+
+// wait makes v the newest value.
+func (m *model) wait(v item) {
+	f := &m.feeds[v.source]
+	f.serial[v.id] = len(f.serial) + 1
+	m.waiting, m.unoffered = with(m.waiting, v), with(m.unoffered, v)
+	m.listed = only(m.listed, m.isFirst)
+	m.beginWait(v)
+}
+
+func (m *model) write(line string) {
+	if m.wrong = m.wrong || len(m.log) == 0 || m.log[0] != line; !m.wrong {
+		m.log = m.log[1:]
+	}
+}
+
+func (m *model) hand(what string, vs ...item) {
+	m.write(fmt.Sprint(what, ids(vs)))
+	m.handle(vs)
+}
+
+// handle removes values, and does what the selector's handlers do.
+func (m *model) handle(vs []item) {
+	m.remove(vs...)
+	if v, ok := vs[0].offspring(m.now); ok {
+		m.wait(v)
+	}
+	m.shut = m.shut != vs[0].switches()
+}
+
+func (m *model) remove(vs ...item) {
+	for _, v := range vs {
+		wasFirst := m.prioritized(v) && m.isFirst(v)
+		m.waiting, m.unoffered, m.listed = without(m.waiting, v), without(m.unoffered, v), without(m.listed, v)
+		if wasFirst {
+			m.promoted = with(m.promoted, only(m.rivals(v), func(w item) bool { return m.offered[w.id] && m.isFirst(w) })...)
+		}
+		m.commits = only(m.commits, func(c modelCommit) bool { return len(m.group(c.of)) > 0 })
+		delete(m.offered, v.id)
+		delete(m.since, v.id)
+	}
+}

@@ -1,0 +1,296 @@
+package join_test
+
+// The model's two clocks, and the rules that go by them.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+const (
+	unstarted = math.MinInt / 2    // a time before all others
+	farAhead  = 3000 * 365 * 86400 // a stamp beyond the wall clock
+)
+
+type modelTime struct {
+	now, clock int
+	since      map[int]int // when the wall wait of a value began
+	fellSilent int         // when the last source that held the clock back stopped
+	replaying  bool        // groups wait for the rest of the values taken over
+
+	passing  bool
+	passedAt int
+	arrivals []item // under CatchUp, those to check for a deadline that they name
+}
+
+type feedTime struct {
+	newest, lastClock int
+	looked            int // the serial of the last value whose stamp was looked at
+	heard, left       int
+	silent            bool
+}
+
+func (m *model) resumeTime() {
+	m.replaying, m.passing, m.passedAt = len(m.waiting) > 0, false, unstarted
+	for _, v := range m.waiting {
+		m.beginWait(v)
+	}
+	m.arrivals, m.clock, m.fellSilent = nil, math.MaxInt, 0
+	for i := range m.feeds {
+		f, r := &m.feeds[i], m.rules[i]
+		unseen := r.stamped && f.looked < len(f.serial) && slices.ContainsFunc(m.waiting, modelView{source: i}.has)
+		if f.dry, f.silent = f.ended() && !unseen, false; !r.stamped {
+			continue
+		}
+		switch m.clock = min(m.clock, f.lastClock); {
+		case r.silent == 0:
+			f.heard = unstarted
+		case f.heard == unstarted:
+			f.heard = m.now
+		default:
+			f.heard += m.now - f.left
+		}
+	}
+	if m.clock == math.MaxInt {
+		m.clock = unstarted
+	}
+	m.tick()
+}
+
+// sleep moves the wall clock, with the selector listening.
+func (m *model) sleep(seconds int) {
+	m.now += seconds
+	m.advance(unstarted)
+}
+
+func (m *model) advance(to int) {
+	m.clock = max(m.clock, to)
+	for i := range m.feeds {
+		if f := &m.feeds[i]; m.rules[i].stamped {
+			f.lastClock, f.left = m.clock, m.now
+		}
+	}
+}
+
+// times returns those of the sources that hold the clock back, and the highest of all.
+func (m *model) times(but int) (holding []int, highestTime, highestStamp int, silent bool) {
+	highestTime, highestStamp = unstarted, unstarted
+	for i, f := range m.feeds {
+		if r := m.rules[i]; r.stamped {
+			at := max(f.newest-r.late, unstarted)
+			if !f.dry && !f.silent && i != but {
+				holding = append(holding, at)
+			}
+			highestTime, highestStamp, silent = max(highestTime, at), max(highestStamp, f.newest), silent || f.silent
+		}
+	}
+	return holding, highestTime, highestStamp, silent
+}
+
+func (m *model) tick() {
+	switch holding, _, highest, silent := m.times(-1); {
+	case len(holding) > 0:
+		m.advance(slices.Min(holding))
+	case silent:
+		m.runOn()
+	default:
+		m.advance(highest)
+	}
+}
+
+func (m *model) runOn() {
+	if holding, highest, _, silent := m.times(-1); len(holding) == 0 && silent && highest > unstarted {
+		m.advance(highest + m.now - m.fellSilent)
+	}
+}
+
+// count lets the stamp of a value move the clock, and reports whether it is the newest.
+func (m *model) count(v item) bool {
+	f, r := &m.feeds[v.source], m.rules[v.source]
+	if !r.stamped {
+		return false
+	}
+	unseen := f.serial[v.id] > f.looked
+	if f.looked = max(f.looked, f.serial[v.id]); v.stamp <= f.newest || r.ahead && (v.stamp == farAhead || !unseen) {
+		return false
+	}
+	f.newest, m.replaying = v.stamp, m.replaying && !unseen
+	m.tick()
+	return true
+}
+
+func (m *model) hear(source int) {
+	if f := &m.feeds[source]; m.rules[source].silent > 0 {
+		f.heard, f.silent = m.now, false
+	}
+}
+
+func (m *model) revive(source int) {
+	m.feeds[source].dry = false
+	m.hear(source)
+}
+
+func (m *model) runDry(source int) {
+	f := &m.feeds[source]
+	if m.rules[source].stamped && !f.silent {
+		m.fellSilent = m.now
+	}
+	f.dry, f.silent = true, false
+	m.tick()
+}
+
+func (m *model) mayFallSilent(source int) bool {
+	f, limit := m.feeds[source], m.rules[source].silent
+	ready := len(f.channel)+len(f.queue) > 0 || f.closed
+	return limit > 0 && !m.passing && !f.silent && !f.dry && !ready && f.heard+limit <= m.now
+}
+
+func (m *model) fallSilent(source int) {
+	f := &m.feeds[source]
+	f.silent, m.fellSilent = true, f.heard+m.rules[source].silent
+	m.tick()
+}
+
+func (m *model) beginWait(v item) {
+	if r := m.rules[v.source]; r.expire > 0 && m.covered(v) {
+		m.began(v)
+	}
+	if m.catchUp {
+		m.arrivals = with(m.arrivals, v)
+	}
+}
+
+// began returns when the wait of a value began, on its clock.
+func (m *model) began(v item) int {
+	if m.rules[v.source].stamped {
+		return v.stamp
+	}
+	if _, ok := m.since[v.id]; !ok {
+		m.since[v.id] = m.now
+	}
+	return m.since[v.id]
+}
+
+// due returns the deadline of a value on its clock, or math.MaxInt.
+func (m *model) due(v item) int {
+	r, due := m.rules[v.source], math.MaxInt
+	if r.expire > 0 && m.covered(v) {
+		due = m.began(v) + r.expire
+	}
+	if at, ok := v.named(r.stamped); ok && r.expireAt && m.covered(v) {
+		due = min(due, at)
+	}
+	return due
+}
+
+// groupDue is due for the group of a value.
+func (m *model) groupDue(v item) int {
+	b := m.rules[v.source].batch
+	var times []int
+	for _, w := range m.group(v) {
+		times = append(times, m.began(w)+b.wait)
+	}
+	if b.debounce {
+		return slices.Max(times)
+	}
+	return slices.Min(times)
+}
+
+func (m *model) clockOf(v item) int {
+	if m.rules[v.source].stamped {
+		return m.clock
+	}
+	return m.now
+}
+
+func (m *model) overdue(v item) bool { return m.due(v) <= m.clockOf(v) }
+
+// over reports whether event time keeps v from a match with w.
+func (m *model) over(v, w item) bool {
+	return m.rules[v.source].stamped && m.rules[w.source].stamped && m.due(v) <= w.stamp
+}
+
+type modelDeadline struct {
+	of    item
+	at    int
+	group bool
+}
+
+// deadlines returns those on one clock, in the order in which they run.
+func (m *model) deadlines(stamped bool) (all []modelDeadline) {
+	onClock := only(m.waiting, func(v item) bool { return m.rules[v.source].stamped == stamped })
+	for _, v := range onClock {
+		if m.offered[v.id] && m.batched(v) && m.rules[v.source].batch.wait > 0 {
+			all = append(all, modelDeadline{v, m.groupDue(v), true})
+		}
+	}
+	for _, v := range onClock {
+		if due := m.due(v); due < math.MaxInt {
+			all = append(all, modelDeadline{v, due, false})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b modelDeadline) int { return cmp.Compare(a.at, b.at) })
+	return all
+}
+
+func (m *model) deadline() bool {
+	for _, d := range slices.Concat(m.deadlines(true), m.deadlines(false)) {
+		wall := !m.rules[d.of.source].stamped
+		switch {
+		case d.at > m.clockOf(d.of), wall && m.passing:
+			continue
+		case wall && m.catchUp && d.at > m.passedAt:
+			m.passing, m.passedAt = true, m.now
+		case d.group && m.replaying:
+			continue
+		case d.group:
+			m.handGroup(d.of)
+		default:
+			m.hand("expired", d.of)
+		}
+		return true
+	}
+	return false
+}
+
+// expireOnArrival keeps a pass from letting a value match that came too late.
+func (m *model) expireOnArrival() bool {
+	if len(m.arrivals) == 0 {
+		return false
+	}
+	v := m.arrivals[0]
+	if m.arrivals = m.arrivals[1:]; !m.rules[v.source].stamped && slices.Contains(m.waiting, v) && m.overdue(v) {
+		m.hand("expired", v)
+	}
+	return true
+}
+
+// relieve frees source 0, the only one that may have a Limit.
+func (m *model) relieve() bool {
+	if !m.atLimit(0) {
+		return false
+	}
+	others, _, now, _ := m.times(0)
+	if len(others) > 0 {
+		now = slices.Min(others)
+	}
+	for i, f := range m.feeds {
+		if !m.rules[i].stamped && !f.dry {
+			now = unstarted
+		}
+	}
+	own := func(d modelDeadline) bool { return d.of.source == 0 }
+	for _, d := range only(m.deadlines(true), own) {
+		if !d.group && d.at <= now {
+			m.hand("expired", d.of)
+			return true
+		}
+	}
+	grouped := m.grouped(0)
+	if len(grouped) == 0 || slices.ContainsFunc(m.deadlines(false), own) {
+		return false
+	}
+	m.handGroup(grouped[0])
+	return true
+}

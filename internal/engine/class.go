@@ -20,6 +20,7 @@ type tracker interface {
 
 type class struct {
 	// Where its values can match.
+	quick    *seat // set if they can skip the general way
 	seats    []*seat
 	searched *searched // nil if no matcher need see them
 	single   *pattern  // the first one-slot pattern that takes them
@@ -273,5 +274,6 @@ func (cls *class) finish(in *Input, covered bool) {
 	cls.screened = len(cls.discards) > 0 || cls.otherwise != nil || cls.priority != nil
 	cls.early = cls.screened || cls.searched != nil || in.isStamped() ||
 		cls.expiries != nil && len(cls.expiries.named) > 0
+	cls.quick = cls.quickSeat()
 	cls.direct = cls.single != nil && !cls.single.careful && !covered && !cls.early && len(cls.seats) == 0
 }

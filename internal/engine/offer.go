@@ -36,6 +36,8 @@ func (e *Engine) Receive(id int32) Handler {
 	}
 	var h Handler
 	switch {
+	case cls.quick != nil:
+		h = e.offerQuickly(in, c, cls)
 	case cls.direct:
 		e.firing, e.Match, h = cls.single, e.only(c), cls.single.Handler
 	case cls.early || !in.Staged:
@@ -88,8 +90,7 @@ func (e *Engine) lodge(in *Input, c Cell, cls *class) {
 func (in *Input) admit(c Cell, cls *class) {
 	cls.kind.admitted = in.Seq[c]
 	if in.sole == nil {
-		*index.At(&in.cols().class, c) = cls.number
-		in.e.count(cls, 1)
+		in.classed(c, cls)
 	}
 	if cls.stamp != nil {
 		in.stamps.read(c, cls.stamp)
@@ -97,6 +98,12 @@ func (in *Input) admit(c Cell, cls *class) {
 	for _, t := range cls.onAdmit {
 		t.add(c)
 	}
+}
+
+// classed notes the class of a value, in an input that has several.
+func (in *Input) classed(c Cell, cls *class) {
+	*index.At(&in.cols().class, c) = cls.number
+	in.e.count(cls, 1)
 }
 
 // admitted returns the class of a stored value, which it admits if need be. It

@@ -103,6 +103,18 @@ func (e *Engine) Consume() {
 		e.consumeCarefully(p)
 		return
 	}
+	if t := p.table; t != nil && t.arrival != nil {
+		t.consumeQuickly()
+	} else {
+		e.consumeSlots(p)
+	}
+	if e.figures != nil {
+		e.publish()
+		p.fired.Add(1)
+	}
+}
+
+func (e *Engine) consumeSlots(p *pattern) {
 	for i := range p.slots {
 		s := &p.slots[i]
 		if s.Keep {
@@ -116,10 +128,6 @@ func (e *Engine) Consume() {
 				in.free(c)
 			}
 		}
-	}
-	if e.figures != nil {
-		e.Publish()
-		p.fired.Add(1)
 	}
 }
 

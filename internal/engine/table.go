@@ -35,6 +35,9 @@ type table struct {
 	counts []int32 // likewise; only if some slot takes several values
 	plain  bool    // each slot takes one value, with no guard or ranks, and none is loose
 
+	quick   bool  // see quick.go
+	arrival *seat // set from offerQuickly until its match is consumed
+
 	counted bool
 	lacking int // how many loose slots are short of their count
 	*completeRows
@@ -145,6 +148,7 @@ func (t *table) seat(sl *slot) *seat {
 	if t.match == nil {
 		t.match = make([]Handle, t.pattern.Size)
 		t.plain = t.plain && !s.in.e.ranked
+		t.quick = t.isQuick(s.in.e)
 	}
 	if s.column = s.in.column(s.View); s.lane >= 0 {
 		keys := keysOf(s.View, t.types)
@@ -278,10 +282,14 @@ func (s *seat) add(c Cell) {
 		return
 	}
 	i := int(s.row)*len(t.keyed) + s.lane
-	*index.At(&s.rows, c) = s.row
-	if s.Push(&t.heads[i], c); !t.plain {
+	if s.link(c, &t.heads[i]); !t.plain {
 		t.changed(s.row, i, 1)
 	}
+}
+
+func (s *seat) link(c Cell, head *Cell) {
+	*index.At(&s.rows, c) = s.row
+	s.Push(head, c)
 }
 
 func (s *seat) remove(c Cell) {

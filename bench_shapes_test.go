@@ -32,7 +32,8 @@ type contest struct {
 	try  func() (got bool, err error)
 }
 
-func (c contest) loop(ctx context.Context, tuned bool) (err error) {
+func (c contest) loop(ctx context.Context, tuned bool) {
+	var err error
 	for done := ctx.Done(); err == nil; {
 		got := false
 		if tuned && ctx.Err() == nil {
@@ -42,7 +43,6 @@ func (c contest) loop(ctx context.Context, tuned bool) (err error) {
 			err = c.once(done)
 		}
 	}
-	return nil
 }
 
 func runContest(b *testing.B, name string, build func(left *countdown) contest) {
@@ -57,7 +57,7 @@ func runContest(b *testing.B, name string, build func(left *countdown) contest) 
 				if *left = countdown(n); impl == "join" {
 					err = s.Run(b.Context())
 				} else {
-					err = c.loop(b.Context(), impl == "tuned")
+					c.loop(b.Context(), impl == "tuned")
 				}
 				if err != nil || *left != 0 {
 					b.Fatalf("%d matches are missing: %v", *left, err)

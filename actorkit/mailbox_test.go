@@ -31,8 +31,8 @@ func TestSendAfterDeliversByDeadlineAndThenByCall(t *testing.T) {
 		var got []int
 		a := collector(t.Context(), &got, 0)
 		var cancels []func() bool
-		for m, seconds := range []time.Duration{2, 2, 9, 2, 1, 2, 3, 2, 8} {
-			cancel, err := a.Ref().SendAfter(seconds*time.Second, m)
+		for m, seconds := range []int{2, 2, 9, 2, 1, 2, 3, 2, 8} {
+			cancel, err := a.Ref().SendAfter(time.Duration(seconds)*time.Second, m)
 			require.NoError(t, err)
 			cancels = append(cancels, cancel)
 		}

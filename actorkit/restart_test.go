@@ -61,7 +61,7 @@ func TestAMessageThatPanicsOnceStays(t *testing.T) {
 
 func TestNoWatcherOutlivesItsRun(t *testing.T) {
 	runs := 0
-	a := actorkit.Spawn(t.Context(), func(ctx context.Context, self actorkit.Self[int]) (int, error) {
+	a := actorkit.Spawn(t.Context(), func(_ context.Context, self actorkit.Self[int]) (int, error) {
 		runs++
 		self.Inbox.Drain()
 		self.Inbox.Put(runs)

@@ -5,7 +5,7 @@ import "container/heap"
 // A Place is embedded in the members of a [Heap].
 type Place struct{ at int } // the index plus one, or 0
 
-func (p *Place) place() *Place { return p }
+func (p *Place) place() *Place { return p } //nolint:unused // Heap calls it through its constraint.
 
 // InHeap reports whether the member is in its heap.
 func (p *Place) InHeap() bool { return p.at != 0 }

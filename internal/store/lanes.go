@@ -39,7 +39,8 @@ type lanes struct {
 func (ls *lanes) add(st *Store, c Cell) {
 	var i int32
 	if ls.byType != nil {
-		t, known := st.TypeOf(c), false
+		var known bool
+		t := st.TypeOf(c)
 		if i, known = ls.byType[t]; !known {
 			i = int32(len(ls.all))
 			ls.byType[t], ls.all = i, append(ls.all, &Lane{Type: t, lists: &ls.lists})

@@ -25,7 +25,7 @@ func decode(in io.Reader) (*bufio.Reader, error) {
 	}
 	head, err := r.Peek(4)
 	switch {
-	case err != nil && err != io.EOF:
+	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
 	case string(head) == "\xff\xfe\x00\x00", string(head) == "\x00\x00\xfe\xff":
 		return nil, errors.New("encoded as UTF-32; convert it to UTF-8 with iconv")
@@ -43,7 +43,7 @@ type gzipReader struct{ io.Reader }
 
 func (z gzipReader) Read(p []byte) (int, error) {
 	n, err := z.Reader.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = gzipError(err)
 	}
 	return n, err
@@ -79,7 +79,7 @@ func (u *utf16Reader) fill() {
 		}
 		units = append(units, u.order.Uint16(unit))
 	}
-	if u.err == io.ErrUnexpectedEOF {
+	if errors.Is(u.err, io.ErrUnexpectedEOF) {
 		u.err = errors.New("the UTF-16 text ends in the middle of a character")
 	}
 	for _, r := range utf16.Decode(units) {

@@ -203,6 +203,9 @@ func (b *Builder) Finish(observed bool) {
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.dynamic = in.dynamic || in.slots == nil && in.Elem.Kind() == reflect.Interface
+		if in.Notes != nil && in.Notes.Driver != nil {
+			e.host = in.Notes.Driver.(Driver).Attach(in, e, e.host)
+		}
 	}
 	if observed {
 		e.observe()

@@ -86,6 +86,7 @@ type Store struct {
 type Notes struct {
 	Columns any // arrays by cell to use again; Shrink drops them
 	Time    any
+	Driver  any
 
 	Suspect      uint64 // the sequence number of a value that made user code panic
 	SuspectSince int64  // the wall time of that, or 0

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/stretchr/testify/require"
@@ -25,18 +26,10 @@ func BenchmarkConsume(b *testing.B) {
 	}{{"raw", 1}, {"plain", 1}, {"join", 1}, {"join", 8}, {"publish", 8}} {
 		b.Run(fmt.Sprintf("impl=%s/partitions=%d", tt.impl, tt.partitions), func(b *testing.B) {
 			r := newRig(b, tt.partitions)
-			for i := range b.N {
-				f := fields{Key: strconv.Itoa(i)}
-				for _, e := range []event{bid{f}, ask{f}, alarm{f}} {
-					msg, err := r.stream.Message(e)
-					require.NoError(b, err)
-					_, err = r.js.PublishMsgAsync(msg)
-					require.NoError(b, err)
-				}
-				if i%500 == 0 || i == b.N-1 {
-					<-r.js.PublishAsyncComplete()
-				}
-			}
+			r.flood(3*b.N, func(i int) event {
+				f := fields{Key: strconv.Itoa(i / 3)}
+				return []event{bid{f}, ask{f}, alarm{f}}[i%3]
+			})
 			b.ResetTimer()
 			if tt.impl == "raw" || tt.impl == "plain" {
 				consumePlainly(b, r, tt.impl == "plain")
@@ -85,4 +78,31 @@ func consumeByJoin(b *testing.B, r *rig, publish bool) {
 		},
 	}))
 	require.EqualValues(b, b.N, matches.Load())
+}
+
+// BenchmarkTakeover has events that all wait. "read" is the first owner's time to receive
+// them, and "take" that of the next to get to the event after them. An operation is all.
+func BenchmarkTakeover(b *testing.B) {
+	for _, n := range []int{100_000, 1_000_000} {
+		b.Run(fmt.Sprint("waiting=", n), func(b *testing.B) {
+			var spent [2]time.Duration
+			for b.Loop() {
+				cfg := config(1)
+				cfg.Lease = time.Minute
+				r := rigAt(b, newServer(b).ClientURL(), cfg)
+				r.flood(n, func(i int) event { return bid{fields{Key: strconv.Itoa(i)}} })
+				for i := range spent {
+					r.publish(ask{fields{Key: strconv.Itoa(i)}})
+					start := time.Now()
+					require.NoError(b, r.stream.Run(b.Context(), natsjoin.Worker[event]{Cases: func(_ context.Context, p *partition) []join.Case {
+						return []join.Case{join.On2(keyed[bid](p.Events), keyed[ask](p.Events)).Do(func(bid, ask) error { return join.Stop })}
+					}}))
+					spent[i] += time.Since(start)
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(float64(spent[0])/float64(b.N*n), "read-ns/event")
+			b.ReportMetric(float64(spent[1])/float64(b.N*n), "take-ns/event")
+		})
+	}
 }

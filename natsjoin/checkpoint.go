@@ -3,7 +3,6 @@ package natsjoin
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,71 +13,86 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// The formats of a checkpoint. The first is written whenever it can hold the state, so
+// that versions which know no other can work beside this one.
+const (
+	plainFormat = "1"
+	pagedFormat = "2"
+)
+
 // A checkpoint is the owner and the state of one partition. They share one key,
 // and every write names the revision that it replaces. So taking a partition
 // fences the owner before, who can never write again.
 //
-// It is stored as a line of JSON, and then the gap before each waiting event as
-// an unsigned varint.
+// It is stored as a line of JSON, and then its marks.
 type checkpoint struct {
 	Format   string `json:"format"`
 	Stream   string `json:"stream"`          // remote.id
 	Owner    string `json:"owner,omitempty"` // a session; none after a clean handover
 	Position uint64 `json:"position"`        // the last event received
-	// Clock is the event clock in Unix seconds and nanoseconds, once it has started.
-	Clock *[2]int64 `json:"clock,omitempty"`
-	Count int       `json:"waiting"`
+	clocks
+	Count   int      `json:"waiting"`
+	Failure *failure `json:"failure,omitempty"`
 
-	waiting  []uint64 // ascending
-	revision uint64   // 0 before the first write
-}
+	Aside int      `json:"aside,omitempty"`
+	First uint64   `json:"first,omitempty"` // the oldest event that waits or is aside
+	Pages []uint64 `json:"pages,omitempty"` // the revisions that hold the marks before these
 
-func (c *checkpoint) setClock(t time.Time, started bool) {
-	if started {
-		c.Clock = &[2]int64{t.Unix(), int64(t.Nanosecond())}
-	}
+	marks    []mark
+	revision uint64 // 0 before the first write
+	written  time.Time
 }
 
 func (c *checkpoint) encode() []byte {
-	c.Count = len(c.waiting)
-	data, _ := json.Marshal(c) // of plain fields
-	data = append(data, '\n')
-	last := uint64(0)
-	for _, seq := range c.waiting {
-		data, last = binary.AppendUvarint(data, seq-last), seq
+	if c.Format = plainFormat; len(c.Pages) > 0 || c.Aside > 0 {
+		c.Format = pagedFormat
 	}
-	return data
+	data, _ := json.Marshal(c) // of plain fields
+	return appendMarks(append(data, '\n'), c.marks, c.Format)
 }
 
 func decodeCheckpoint(data []byte) (*checkpoint, error) {
-	head, gaps, _ := bytes.Cut(data, []byte{'\n'})
+	head, marks, _ := bytes.Cut(data, []byte{'\n'})
 	c := new(checkpoint)
 	err := json.Unmarshal(head, c)
-	if c.Format != format && (c.Format != "" || err == nil) {
+	if c.Format != plainFormat && c.Format != pagedFormat && (c.Format != "" || err == nil) {
 		return nil, wrongFormat("it", c.Format)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("it is damaged: %w", err)
+	if err == nil {
+		c.marks, err = decodeMarks(marks, c.Format, c.Position)
 	}
-	for last := uint64(0); len(gaps) > 0; {
-		gap, n := binary.Uvarint(gaps)
-		if n <= 0 || gap == 0 || gap > c.Position-last {
-			return nil, errors.New("its list of waiting events is damaged")
+	if err == nil && c.Format == plainFormat {
+		if c.First = 0; len(c.marks) > 0 {
+			c.First = c.marks[0].seq
 		}
-		last, gaps = last+gap, gaps[n:]
-		c.waiting = append(c.waiting, last)
+		err = c.lists(len(c.marks), 0)
 	}
-	if len(c.waiting) != c.Count {
-		return nil, fmt.Errorf("it is damaged: it lists %d of %d waiting events", len(c.waiting), c.Count)
+	if err == nil && c.First == 0 && c.Count+c.Aside > 0 {
+		err = errors.New("it does not name its oldest event")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("it has format %q and is damaged: %w", c.Format, err)
 	}
 	return c, nil
 }
 
-// load may get an old revision from a replica. Save then fails, so no harm follows.
+// lists checks the counts against those of the marks.
+func (c *checkpoint) lists(waiting, aside int) error {
+	if waiting != c.Count || aside != c.Aside {
+		return fmt.Errorf("it lists %d of %d waiting events", waiting+aside, c.Count+c.Aside)
+	}
+	return nil
+}
+
+func badCheckpoint(partition int, err error) error {
+	return permanent{fmt.Errorf("the checkpoint of partition %d: %w", partition, err)}
+}
+
+// load may get an old revision from a replica. A write then fails, so no harm follows.
 func (r *remote) load(ctx context.Context, partition int) (*checkpoint, error) {
 	entry, err := r.checkpoints.Get(ctx, strconv.Itoa(partition))
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
-		return &checkpoint{Format: format, Stream: r.id}, nil
+		return &checkpoint{Stream: r.id}, nil
 	}
 	if err != nil {
 		return nil, err
@@ -89,16 +103,17 @@ func (r *remote) load(ctx context.Context, partition int) (*checkpoint, error) {
 			"delete the bucket %s too, and restart the workers", r.checkpoints.Bucket())
 	}
 	if err != nil {
-		return nil, permanent{fmt.Errorf("the checkpoint of partition %d: %w", partition, err)}
+		return nil, badCheckpoint(partition, err)
 	}
-	c.revision = entry.Revision()
+	c.revision, c.written = entry.Revision(), entry.Created()
 	return c, nil
 }
 
 // errFenced means that the checkpoint has changed since this worker last saw it.
 var errFenced = errors.New("the checkpoint has changed")
 
-func (r *remote) save(ctx context.Context, partition int, c *checkpoint) (err error) {
+// write makes one try.
+func (r *remote) write(ctx context.Context, partition int, c *checkpoint) (err error) {
 	var revision uint64
 	key := strconv.Itoa(partition)
 	if c.revision == 0 {
@@ -111,9 +126,39 @@ func (r *remote) save(ctx context.Context, partition int, c *checkpoint) (err er
 		c.revision = revision
 	case errors.Is(err, jetstream.ErrKeyRevisionMismatch), errors.Is(err, jetstream.ErrKeyExists):
 		return errFenced
-	case errors.Is(err, nats.ErrMaxPayload):
-		return permanent{fmt.Errorf("the checkpoint of partition %d, with %d waiting events, is above the server's max_payload; "+
-			"raise that, or add an Expire or Evict rule: %w", partition, len(c.waiting), err)}
+	}
+	return sizeChecked(partition, err)
+}
+
+func sizeChecked(partition int, err error) error {
+	if errors.Is(err, nats.ErrMaxPayload) {
+		return badCheckpoint(partition, fmt.Errorf("raise the server's max_payload: %w", err))
 	}
 	return err
+}
+
+// save writes c until it knows the outcome. A try that got no answer may have been
+// stored, and then the next is fenced by that one.
+func (r *remote) save(ctx context.Context, partition int, c *checkpoint) error {
+	unsure := false
+	return r.retry(ctx, "saving a checkpoint", func(ctx context.Context) error {
+		err := r.write(ctx, partition, c)
+		if !errors.Is(err, errFenced) {
+			unsure = true
+			return err
+		}
+		if !unsure {
+			return permanent{err}
+		}
+		switch entry, err := r.checkpoints.Get(ctx, strconv.Itoa(partition)); {
+		case err != nil:
+			return err
+		case entry.Revision() <= c.revision:
+			return errors.New("an earlier try is still being stored")
+		case bytes.Equal(entry.Value(), c.encode()):
+			c.revision = entry.Revision()
+			return nil
+		}
+		return permanent{errFenced}
+	})
 }

@@ -9,7 +9,8 @@ import (
 )
 
 // A Codec turns events into bytes and back. The kind tells types apart, and may
-// be any text. Its methods are called from many goroutines.
+// be any text. Its methods are called from many goroutines. For a kind that it does
+// not know, Decode should return an error that wraps [ErrUnknownKind].
 type Codec[E any] interface {
 	Encode(e E) (kind string, data []byte, err error)
 	Decode(kind string, data []byte) (E, error)
@@ -52,7 +53,7 @@ func (c *jsonCodec[E]) Encode(e E) (string, []byte, error) {
 func (c *jsonCodec[E]) Decode(kind string, data []byte) (e E, err error) {
 	t, ok := c.types[kind]
 	if !ok {
-		return e, fmt.Errorf("the JSON codec has no kind %q", kind)
+		return e, fmt.Errorf("%w: the JSON codec has no kind %q", ErrUnknownKind, kind)
 	}
 	v := reflect.New(t)
 	if err := json.Unmarshal(data, v.Interface()); err != nil {

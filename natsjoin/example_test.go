@@ -1,7 +1,9 @@
 package natsjoin_test
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -62,6 +64,77 @@ func Example() {
 	// Output:
 	// ship the lamp for 4500
 	// <nil>
+}
+
+// openShop returns an empty stream of one partition, on a server of its own.
+func openShop(ctx context.Context) (shop *natsjoin.Stream[Event], js jetstream.JetStream, stop func()) {
+	url, stopServer := startServer()
+	js = must(jetstream.New(must(nats.Connect(url))))
+	shop = must(natsjoin.Open(ctx, js, natsjoin.Config[Event]{
+		Name: "SHOP", Partitions: 1, Key: Event.Ref, MaxBytes: 10 << 20,
+		Codec: natsjoin.JSON(map[string]Event{"order": Order{}, "payment": Payment{}}),
+	}))
+	return shop, js, func() { js.Conn().Close(); stopServer() }
+}
+
+// A free sample pays for itself, with an event that is stored once.
+func ExamplePartition_Emit() {
+	ctx := context.Background()
+	shop, js, stop := openShop(ctx)
+	defer stop()
+	shipments := must(js.CreateStream(ctx, jetstream.StreamConfig{Name: "shipments"}))
+	fmt.Println(shop.Publish(ctx, Order{"A1", "sample"}))
+
+	fmt.Println(shop.Run(ctx, natsjoin.Worker[Event]{
+		Cases: func(ctx context.Context, p *natsjoin.Partition[Event]) []join.Case {
+			return []join.Case{
+				join.On(join.As[Order](p.Events)).Do(func(o Order) error { return p.Emit(ctx, Payment{Order: o.ID}) }),
+				join.On(join.As[Payment](p.Events)).Do(func(pay Payment) error {
+					return cmp.Or(p.Publish(ctx, "shipments", []byte(pay.Order)), join.Stop)
+				}),
+			}
+		},
+	}))
+	fmt.Println(string(must(shipments.GetMsg(ctx, 1)).Data))
+	// Output:
+	// <nil>
+	// <nil>
+	// A1
+}
+
+func ExamplePoisoned() {
+	ctx := context.Background()
+	shop, _, stop := openShop(ctx)
+	defer stop()
+	fmt.Println(shop.Publish(ctx, Order{"A1", "unicorn"}))
+
+	fmt.Println(shop.Run(ctx, natsjoin.Worker[Event]{
+		Cases: func(_ context.Context, p *natsjoin.Partition[Event]) []join.Case {
+			return []join.Case{join.On(p.Events).Do(func(Event) error { return errors.New("no such item") })}
+		},
+		Attempts: 1,
+		Poison: func(_ context.Context, _ *natsjoin.Partition[Event], match natsjoin.Poisoned[Event]) error {
+			fmt.Println(match.Events, match.Err)
+			return join.Stop // a service would publish them as dead letters, and return nil
+		},
+	}))
+	// Output:
+	// <nil>
+	// [{A1 unicorn}] no such item
+	// <nil>
+}
+
+func ExampleStream_Status() {
+	ctx := context.Background()
+	shop, js, stop := openShop(ctx)
+	defer stop()
+	must(js.PublishMsg(ctx, must(shop.Message(Order{"A1", "kettle"}))))
+
+	fmt.Println(shop.Trim(ctx)) // it frees nothing that is unread
+	fmt.Printf("%+v\n", must(shop.Status(ctx)))
+	// Output:
+	// <nil>
+	// [{Partition:0 Owner: Lag:1 Waiting:0 Aside:0 Age:0s}]
 }
 
 func startServer() (url string, stop func()) {

@@ -1,26 +1,27 @@
 package natsjoin_test
 
-// What format 1 stores is written out here, so that every later version must open it.
+// What each format stores is written out here, so that every later version must open it.
 
 import (
+	"context"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/joinery/joinery/natsjoin"
-	"github.com/joinery/joinery/natsjoin/internal/embedded"
 )
 
 // Events 1 and 4 wait, 2 and 3 have matched, and the last two are unread.
 const checkpoint1 = `{"format":"1","stream":"FIXTURE","owner":"DEAD","position":4,"clock":[500,0],"waiting":2}` + "\n\x01\x03"
 
 func storeFormat1(t *testing.T, checkpoint string) *rig {
-	server, err := embedded.Start(t.TempDir())
-	require.NoError(t, err)
-	t.Cleanup(server.Stop)
+	server := newServer(t)
 	js, err := connect(server.ClientURL())
 	require.NoError(t, err)
 	defer js.Conn().Close()
@@ -62,6 +63,47 @@ func TestFormat1Opens(t *testing.T) {
 	r := storeFormat1(t, checkpoint1)
 	r.start(trader())
 	require.Equal(t, 1, r.settle())
+	require.Equal(t, "1", r.checkpoint(t.Context(), t, "0").Format, "so that older workers can take over")
+	requireFixtureResults(t, r)
+}
+
+// The same state in the paged format. The page says that 1, 2 and 4 wait; the checkpoint
+// that 2 has gone, and that 4 was put aside by a worker that did not know it.
+func TestFormat2Opens(t *testing.T) {
+	t.Parallel()
+	r := storeFormat1(t, checkpoint1)
+	kv, err := r.js.KeyValue(t.Context(), "MARKET_CHECKPOINTS")
+	require.NoError(t, err)
+	_, err = kv.PutString(t.Context(), "0.PAGE", "\x05\x05\x09")
+	require.NoError(t, err)
+	_, err = kv.PutString(t.Context(), "0", `{"format":"2","stream":"FIXTURE","position":4,"clock":[500,0],"newest":[500,0],`+
+		`"now":1,"waiting":1,"aside":1,"first":1,"pages":[2]}`+"\n\x08\x0a")
+	require.NoError(t, err)
+	r.start(trader())
+	require.Equal(t, 1, r.settle())
+	requireFixtureResults(t, r)
+	require.Equal(t, "1", r.checkpoint(t.Context(), t, "0").Format)
+	r.eventually(func(ctx context.Context, t *assert.CollectT) {
+		_, err := kv.Get(ctx, "0.PAGE")
+		require.ErrorIs(t, err, jetstream.ErrKeyNotFound)
+	})
+}
+
+func TestALongFormat1CheckpointIsPaged(t *testing.T) {
+	t.Parallel()
+	const n = 9000
+	r := storeFormat1(t, `{"format":"1","stream":"FIXTURE","position":9006,"waiting":9000}`+"\n\x07"+strings.Repeat("\x01", n-1))
+	r.flood(n, func(i int) event { return bid{fields{Key: strconv.Itoa(i)}} })
+	for _, i := range []int{0, n - 1, n / 2} {
+		stop := r.start(trader())
+		r.publish(ask{fields{Key: strconv.Itoa(i)}})
+		r.verify()
+		stop()
+		require.Equal(t, "2", r.checkpoint(t.Context(), t, "0").Format)
+	}
+}
+
+func requireFixtureResults(t *testing.T, r *rig) {
 	for i, want := range [][2]string{
 		{"FIXTURE-expired-5", "expired{{a 1 390}}"},
 		{"FIXTURE-matched-4-6", "buy{{c 1 450}} {{c 1 450}}"},
@@ -87,11 +129,13 @@ func TestKeysKeepTheirPartitions(t *testing.T) {
 func TestABadCheckpointIsRefusedAndKept(t *testing.T) {
 	t.Parallel()
 	for stored, want := range map[string]string{
-		`{"format":"2","position":"other"}`: `has format "2"`,
-		`{"format":"1","stream":"OTHER"}`:   "belongs to another stream",
-		"junk":                              "damaged",
-		checkpoint1[:len(checkpoint1)-1]:    "lists 1 of 2",
-		checkpoint1 + "\x01":                "list of waiting events is damaged",
+		`{"format":"2","position":"other"}`:             `has format "2"`,
+		`{"format":"3","position":"other"}`:             `has format "3", which this version`,
+		`{"format":"2","stream":"FIXTURE","waiting":1}`: "does not name its oldest event",
+		`{"format":"1","stream":"OTHER"}`:               "belongs to another stream",
+		"junk":                                          "damaged",
+		checkpoint1[:len(checkpoint1)-1]:                "lists 1 of 2",
+		checkpoint1 + "\x01":                            "list of waiting events is damaged",
 	} {
 		r := storeFormat1(t, stored)
 		err := r.stream.Run(t.Context(), natsjoin.Worker[event]{Cases: trader().Cases})

@@ -18,6 +18,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/stretchr/testify/assert"
@@ -50,6 +51,12 @@ type (
 	bid   struct{ fields }
 	ask   struct{ fields }
 	alarm struct{ fields }
+
+	rate   struct{ fields }
+	line   struct{ fields }
+	job    struct{ fields }
+	call   struct{ fields }
+	answer struct{ fields }
 )
 
 func (f fields) head() fields { return f }
@@ -59,7 +66,9 @@ func key[T event](e T) string { return e.head().Key }
 func config(partitions int) natsjoin.Config[event] {
 	return natsjoin.Config[event]{
 		Name: "MARKET", Partitions: partitions, Key: key[event], Lease: time.Second,
-		Codec:  natsjoin.JSON(map[string]event{"bid": bid{}, "ask": ask{}, "alarm": alarm{}}),
+		Codec: natsjoin.JSON(map[string]event{
+			"bid": bid{}, "ask": ask{}, "alarm": alarm{}, "rate": rate{}, "line": line{}, "job": job{}, "call": call{}, "answer": answer{},
+		}),
 		Logger: slog.New(slog.DiscardHandler),
 	}
 }
@@ -93,20 +102,32 @@ type rig struct {
 }
 
 func connect(url string) (jetstream.JetStream, error) {
-	nc, err := nats.Connect(url, nats.MaxReconnects(-1), nats.ReconnectWait(50*time.Millisecond))
+	nc, err := nats.Connect(url, nats.MaxReconnects(-1), nats.IgnoreDiscoveredServers(), nats.ReconnectJitter(0, 0), nats.ReconnectWait(50*time.Millisecond))
 	if err != nil {
 		return nil, err
 	}
 	return jetstream.New(nc)
 }
 
-func newRig(t testing.TB, partitions int) *rig {
-	server, err := embedded.Start(t.TempDir())
+func newServer(t testing.TB, changes ...func(*server.Options)) *embedded.Server {
+	s, err := embedded.Start(t.TempDir(), changes...)
 	require.NoError(t, err)
-	t.Cleanup(server.Stop)
-	r := rigAt(t, server.ClientURL(), config(partitions))
-	r.server = server
+	t.Cleanup(s.Stop)
+	return s
+}
+
+func newRig(t testing.TB, partitions int, changes ...func(*server.Options)) *rig {
+	s := newServer(t, changes...)
+	r := rigAt(t, s.ClientURL(), config(partitions))
+	r.server = s
 	return r
+}
+
+// long marks a test that takes seconds by its nature.
+func long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for leases or moves much data")
+	}
 }
 
 func rigAt(t testing.TB, url string, cfg natsjoin.Config[event]) *rig {
@@ -131,6 +152,85 @@ func (r *rig) publish(events ...event) {
 		r.sent[lastToken(msg.Subject)] = append(r.sent[lastToken(msg.Subject)], e)
 		r.count++
 	}
+}
+
+// flood is publish for n events, without waiting for each.
+func (r *rig) flood(n int, nth func(i int) event) {
+	for i := range n {
+		e := nth(i)
+		msg, err := r.stream.Message(e)
+		require.NoError(r, err)
+		_, err = r.js.PublishMsgAsync(msg)
+		require.NoError(r, err)
+		r.sent[lastToken(msg.Subject)] = append(r.sent[lastToken(msg.Subject)], e)
+		if r.count++; i%(1+2<<20/(2000+len(msg.Data))) == 0 || i == n-1 {
+			<-r.js.PublishAsyncComplete()
+		}
+	}
+}
+
+func (r *rig) info(stream string) *jetstream.StreamInfo {
+	s, err := r.js.Stream(r.Context(), stream)
+	require.NoError(r, err)
+	return s.CachedInfo()
+}
+
+func (r *rig) reconfigure(stream string, change func(*jetstream.StreamConfig)) {
+	config := r.info(stream).Config
+	change(&config)
+	_, err := r.js.UpdateStream(r.Context(), config)
+	require.NoError(r, err)
+}
+
+// open returns the same stream, as another process would have it.
+func (r *rig) open(url string, cfg natsjoin.Config[event]) *rig {
+	other := *r
+	var err error
+	other.js, err = connect(url)
+	require.NoError(r, err)
+	r.Cleanup(other.js.Conn().Close)
+	other.stream, err = natsjoin.Open(r.Context(), other.js, cfg)
+	require.NoError(r, err)
+	return &other
+}
+
+// A journal keeps what is logged.
+type journal struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (j *journal) Write(p []byte) (int, error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.text.Write(p)
+}
+
+func (j *journal) String() string {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.text.String()
+}
+
+func logged(cfg natsjoin.Config[event]) (natsjoin.Config[event], *journal) {
+	j := new(journal)
+	cfg.Logger = slog.New(slog.NewTextHandler(j, nil))
+	return cfg, j
+}
+
+func (r *rig) awaitLog(j *journal, pattern string) {
+	r.Helper()
+	r.eventually(func(_ context.Context, t *assert.CollectT) { require.Regexp(t, pattern, j.String()) })
+}
+
+type partition = natsjoin.Partition[event]
+
+func worker(cases func(ctx context.Context, p *partition) []join.Case) natsjoin.Worker[event] {
+	return natsjoin.Worker[event]{Interval: 20 * time.Millisecond, Cases: cases}
+}
+
+func keyed[T event](events join.Source[event]) join.Source[T] {
+	return join.By(join.As[T](events), key)
 }
 
 // trade publishes n random events. Their stamps rise, but some are very late.
@@ -170,13 +270,14 @@ func (r *rig) eventually(check func(ctx context.Context, t *assert.CollectT)) {
 		ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
 		defer cancel()
 		check(ctx, t)
-	}, 90*time.Second, 20*time.Millisecond)
+	}, 60*time.Second, 20*time.Millisecond)
 }
 
 type checkpoint struct {
-	Owner    string
-	Position uint64
-	Waiting  int
+	Format, Owner  string
+	Position       uint64
+	Waiting, Aside int
+	Pages          []uint64
 }
 
 func (r *rig) checkpoint(ctx context.Context, t require.TestingT, partition string) (cp checkpoint) {

@@ -34,6 +34,7 @@ func TestServerRestart(t *testing.T) {
 
 // It runs alone, since elections suffer when other tests take the processors.
 func TestLosingOneServerOfThree(t *testing.T) {
+	long(t)
 	cluster, err := embedded.StartCluster(t.TempDir(), 3)
 	require.NoError(t, err)
 	t.Cleanup(cluster.Stop)

@@ -2,13 +2,15 @@ package natsjoin
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/joinery/joinery/join"
 )
@@ -21,178 +23,113 @@ type Partition[E any] struct {
 	// Events has the partition's events in their order. Split it with [join.As].
 	Events join.Source[E]
 
-	*session[E]
-	selector *join.Selector
-	feed     chan E // behind Events; it holds at most the event numbered fed
-	fed      uint64
-	ledger   ledger
-	saved    *checkpoint
-	unread   []uint64 // the events that waited at the takeover and are yet to arrive
+	turn *turn[E]
+}
+
+// A call is the running of one handler.
+type call struct {
+	// For a handler that the selector does not run: what it is given, and why.
+	kind string
+	seqs []uint64
+
+	published int
+	failed    []result
+}
+
+// A result is a message of a handler, with its id.
+type result struct {
+	msg *nats.Msg
+	id  string
 }
 
 // MatchID names the match that the running handler was given; for the handler of a
-// rule or of a [Fault], it names the event. It is the same when another owner runs
+// rule or of a [Fault], it names the events. It is the same when another owner runs
 // that handler again, and differs between matches, also of different streams. It
 // has only letters, digits and -.
-func (p *Partition[E]) MatchID() string { return p.stream.id + "-" + p.ledger.id(p.Number) }
+func (p *Partition[E]) MatchID() string {
+	t := p.turn
+	kind, seqs := t.call.kind, t.call.seqs
+	if kind == "" {
+		why, taken := t.join.Handling()
+		kind, seqs = string(why), taken
+	}
+	var id []byte
+	if len(seqs) == 0 { // its values were Put, or came from a channel
+		id = fmt.Appendf(nil, "-p%d-%d-%d", p.Number, max(t.position, t.current), t.others+1)
+	}
+	for _, seq := range seqs {
+		id = strconv.AppendUint(append(id, '-'), seq, 10)
+	}
+	if len(seqs) > 6 {
+		sum := sha256.Sum256(id)
+		id = hex.AppendEncode([]byte("-h"), sum[:16])
+	}
+	return t.stream.id + "-" + kind + string(id)
+}
 
 // Publish stores a result in whichever stream takes the subject, with the
 // [Partition.MatchID] as its message id. So a handler that runs again, within that
 // stream's duplicate window, stores nothing more. A handler's further calls get ids
-// of their own. Publish retries through a lost connection until ctx ends.
+// of their own, unless they repeat the subject and data of one that failed.
+//
+// Publish retries through a lost connection until ctx ends or the lease runs out.
+// When Run is stopping it has up to two seconds more, so that the handler can finish.
 func (p *Partition[E]) Publish(ctx context.Context, subject string, data []byte) error {
-	id := p.MatchID()
-	if p.ledger.published++; p.ledger.published > 1 {
-		id += "-n" + strconv.Itoa(p.ledger.published)
-	}
-	return p.stream.publish(ctx, &nats.Msg{Subject: subject, Data: data}, id)
+	return p.send(ctx, &nats.Msg{Subject: subject, Data: data})
 }
 
-// own runs a partition from a checkpoint that names this session as its owner. It
-// returns nil when the partition is handed on or lost, and otherwise what ends Run.
-func (s *session[E]) own(ctx context.Context, number int, from *checkpoint, release <-chan struct{}) error {
-	p := &Partition[E]{Number: number, session: s, feed: make(chan E, 1), saved: from, unread: from.waiting}
-	p.ledger.position = from.Position
-	p.Events = join.From(p.feed).Named(fmt.Sprintf("%s/%d", s.stream.name, number))
-
-	ctx, cancel := context.WithCancel(ctx)
-	g, ctx := errgroup.WithContext(ctx)
-	records := make(chan record, 256)
-	waiting, position := from.waiting, from.Position
-	g.Go(func() error { return s.stream.read(ctx, number, waiting, position, records) })
-
-	err := p.prepare(ctx)
-	if err == nil {
-		err = p.loop(ctx, records, release)
-	}
-	if err == nil || errors.Is(err, join.Stop) {
-		p.handOn(ctx)
-	} else if ctx.Err() != nil || errors.Is(err, errFenced) || errors.Is(err, errLapsed) {
-		err = nil // a handler that was cut short will run again
-	}
-	cancel()
-	if readErr := g.Wait(); err == nil && isPermanent(readErr) {
-		err = s.stream.failure(readErr)
-	}
-	return err
-}
-
-func (p *Partition[E]) prepare(ctx context.Context) (err error) {
-	cases := p.worker.Cases(ctx, p)
-	if len(cases) == 0 {
-		return errors.New("natsjoin: Worker.Cases returned no cases")
-	}
-	// Closed never runs. It makes the selector take the events if no other case does.
-	cases = append(cases[:len(cases):len(cases)], join.Watch(p.watch), p.Events.Closed(func() error { return nil }))
-	if t := p.saved.Clock; t != nil {
-		cases = append(cases, join.ClockFrom(time.Unix(t[0], t[1])))
-	}
-	p.selector, err = join.New(cases...)
-	return err
-}
-
-func (p *Partition[E]) watch(e join.Event) {
-	switch {
-	case e.Kind != join.Arrived:
-		p.ledger.remove(e)
-	case p.fed != 0 && len(p.feed) == 0: // a selector does not read ahead, so this is it
-		p.ledger.add(e.Seqs[0], p.fed)
-		p.arrived()
-	}
-}
-
-func (p *Partition[E]) arrived() {
-	if p.fed = 0; len(p.unread) > 0 {
-		p.unread = p.unread[1:]
-	}
-}
-
-// loop feeds one event at a time, and lets all that follows from it happen before
-// the next. That keeps the order of handlers the same on every run, even if they
-// Put, and every point between two events fit for a checkpoint.
-func (p *Partition[E]) loop(ctx context.Context, records <-chan record, release <-chan struct{}) error {
-	tick := time.NewTicker(p.worker.Interval)
-	defer tick.Stop()
-	for {
-		if err := p.settle(ctx); err != nil || ctx.Err() != nil {
-			return err
-		}
-		next := records
-		if p.fed != 0 { // the source is at a Limit
-			next = nil
-		}
-		var err error
-		select {
-		case r := <-next:
-			err = p.receive(ctx, r)
-		case <-tick.C:
-			err = p.checkpoint(ctx)
-		case <-release:
-			return nil
-		case <-ctx.Done():
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func (p *Partition[E]) settle(ctx context.Context) error {
-	for ctx.Err() == nil {
-		if p.lapsed() {
-			return errLapsed
-		}
-		if ran, err := p.selector.Poll(); err != nil || !ran {
-			return err
-		}
-	}
-	return nil
-}
-
-func (p *Partition[E]) receive(ctx context.Context, r record) error {
-	e, err := p.stream.decode(r)
-	if err == nil {
-		p.fed = r.seq
-		p.feed <- e
-		return nil
-	}
-	p.ledger.begin("fault")
-	p.ledger.taken = append(p.ledger.taken, r.seq)
-	if err = p.worker.Fault(ctx, p, Fault{r.seq, r.header, r.data, err}); err == nil || errors.Is(err, join.Stop) {
-		p.ledger.pass(r.seq)
-		p.arrived()
-	}
-	return err
-}
-
-func (p *Partition[E]) save(ctx context.Context) error {
-	p.saved.Position, p.saved.waiting = p.ledger.position, append(p.ledger.waiting(), p.unread...)
-	p.saved.setClock(p.selector.Clock())
-	return within(ctx, patience, func(ctx context.Context) error { return p.stream.save(ctx, p.Number, p.saved) })
-}
-
-func (p *Partition[E]) checkpoint(ctx context.Context) error {
-	if !p.ledger.changed {
-		return nil
-	}
-	switch err := p.save(ctx); {
-	case err == nil:
-		p.ledger.changed = false
-	case errors.Is(err, errFenced):
+// Emit stores an event in this stream, in the partition of its key, as
+// [Partition.Publish] stores a result: once, however often the handler runs.
+// It is the way to Put a value that outlasts the owner.
+func (p *Partition[E]) Emit(ctx context.Context, e E) error {
+	msg, err := p.turn.stream.Message(e)
+	if err != nil {
 		return err
-	case isPermanent(err):
-		return p.stream.failure(err)
-	default:
-		p.stream.warn(ctx, "saving a checkpoint", err)
 	}
-	return nil
+	return p.send(ctx, msg)
 }
 
-// handOn saves a last checkpoint, with no owner. If that fails, the next owner
-// only has more to do again.
-func (p *Partition[E]) handOn(ctx context.Context) {
-	if p.saved.Owner = ""; !p.lapsed() && p.stream.js.Conn().IsConnected() {
-		_ = p.save(context.WithoutCancel(ctx))
+func (p *Partition[E]) send(ctx context.Context, msg *nats.Msg) error {
+	t, c := p.turn, &p.turn.call
+	var id string
+	if i := slices.IndexFunc(c.failed, func(r result) bool { return sameMessage(r.msg, msg) }); i >= 0 {
+		id = c.failed[i].id
+		c.failed = slices.Delete(c.failed, i, i+1)
+	} else if id, c.published = p.MatchID(), c.published+1; c.published > 1 {
+		id += "-n" + strconv.Itoa(c.published)
 	}
+	ctx, cancel := t.sparing(ctx)
+	defer cancel()
+	err := t.stream.publish(ctx, msg, id, func(ctx context.Context, _ time.Time) error {
+		if t.lapsed() {
+			return permanent{errLapsed}
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		msg.Data = slices.Clone(msg.Data)
+		c.failed = append(c.failed, result{msg, id})
+	}
+	return err
+}
+
+func sameMessage(a, b *nats.Msg) bool {
+	return a.Subject == b.Subject && slices.Equal(a.Data, b.Data) && a.Header.Get(headerKind) == b.Header.Get(headerKind)
+}
+
+// sparing returns a context that ends with ctx, or a while later if the turn has ended too.
+func (t *turn[E]) sparing(ctx context.Context) (context.Context, context.CancelFunc) {
+	spared, expire := context.WithoutCancel(ctx), func() {}
+	if deadline, ok := ctx.Deadline(); ok && t.ctx.Err() == nil {
+		spared, expire = context.WithDeadline(spared, deadline)
+	}
+	spared, cancel := context.WithCancel(spared)
+	giveUp := func() {
+		if t.grace.Err() != nil || t.ctx.Err() == nil && errors.Is(ctx.Err(), context.Canceled) {
+			cancel()
+		}
+	}
+	giveUp()
+	stop, stopGrace := context.AfterFunc(ctx, giveUp), context.AfterFunc(t.grace, cancel)
+	return spared, func() { stop(); stopGrace(); cancel(); expire() }
 }

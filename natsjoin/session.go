@@ -24,7 +24,13 @@ type session[E any] struct {
 
 	mu    sync.Mutex
 	owned map[int]*tenure
+	// No other worker takes a partition whose checkpoint names this one. So those that
+	// may do so, but do not run here, are looked at for some more rounds.
+	doubts map[int]int
 }
+
+// doubtRounds outlasts a write that is on its way, or a replica that is behind.
+const doubtRounds = 20
 
 type tenure struct {
 	release  chan struct{}
@@ -32,21 +38,35 @@ type tenure struct {
 }
 
 func runSession[E any](ctx context.Context, stream *Stream[E], w Worker[E]) error {
-	s := &session[E]{stream: stream, worker: w, owned: map[int]*tenure{}}
+	s := &session[E]{stream: stream, worker: w, owned: map[int]*tenure{}, doubts: map[int]int{}}
+	defer s.leave(ctx)
 	if err := s.enter(ctx, stream.remote); err != nil {
 		return stream.failure(err)
 	}
-	defer s.leave(ctx)
+	// The lease is renewed until the last handler has returned and its work is saved.
+	var renewing sync.WaitGroup
+	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer renewing.Wait()
+	defer stop()
+	lost := make(chan error, 1)
+	renewing.Go(func() { lost <- s.keep(lasting) })
+
 	s.group, ctx = errgroup.WithContext(ctx)
-	s.group.Go(func() error { return s.keep(ctx) })
 	s.group.Go(func() error {
-		for {
-			if err := s.balance(ctx); isPermanent(err) {
+		select {
+		case err := <-lost:
+			return err
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	})
+	s.group.Go(func() error {
+		for t := (trouble{what: "sharing the partitions"}); ; {
+			err := s.balance(ctx)
+			if isPermanent(err) {
 				return stream.failure(err)
-			} else if err != nil {
-				stream.warn(ctx, "sharing the partitions", err)
 			}
-			if !sleep(ctx, min(stream.lease/10, time.Second)) {
+			if stream.note(ctx, &t, err); !sleep(ctx, min(stream.lease/10, time.Second)) {
 				return ctx.Err()
 			}
 		}
@@ -60,7 +80,7 @@ func (s *session[E]) balance(ctx context.Context) error {
 		ids, err = s.stream.present(ctx)
 		return err
 	}
-	if err := within(ctx, patience, list); err != nil {
+	if err := s.stream.try(ctx, list); err != nil {
 		return err
 	}
 	rank, total := slices.Index(ids, s.id), s.stream.partitions
@@ -69,32 +89,35 @@ func (s *session[E]) balance(ctx context.Context) error {
 	}
 	share, first := (total+len(ids)-1-rank)/len(ids), rank*total/len(ids)
 
-	for i, lacking := 0, s.keepAtMost(share); i < total && lacking > 0; i++ {
+	for i, lacking := 0, s.keepAtMost(share); i < total; i++ {
 		number := (first + i) % total
-		if s.owns(number) {
+		if owned, doubted := s.look(number); owned || !doubted && lacking <= 0 {
 			continue
 		}
-		err := within(ctx, patience, func(limited context.Context) error {
+		err := s.stream.try(ctx, func(limited context.Context) error {
 			cp, err := s.stream.load(limited, number)
 			if err != nil {
 				return err
 			}
-			taken := func() bool { return cp.Owner != s.id && slices.Contains(ids, cp.Owner) }
-			if cp.Owner != "" && !taken() {
+			free := func() bool { return cp.Owner == s.id || lacking > 0 && !slices.Contains(ids, cp.Owner) }
+			if cp.Owner != "" && free() {
 				err = list(limited) // the owner may have come since the last list
 			}
-			if err != nil || taken() {
+			if err != nil || !free() {
 				return err
 			}
 			if cp.Owner = s.id; s.lapsed() {
 				return errLapsed
 			}
-			if err = s.stream.save(limited, number, cp); err == nil {
+			if err = s.stream.write(limited, number, cp); err == nil {
 				s.start(ctx, number, cp)
 				lacking--
 			}
 			return err
 		})
+		if err != nil {
+			s.doubt(number)
+		}
 		if err != nil && !errors.Is(err, errFenced) {
 			return err
 		}
@@ -119,10 +142,20 @@ func (s *session[E]) keepAtMost(share int) int {
 	return share
 }
 
-func (s *session[E]) owns(number int) bool {
+// look counts as one of a doubt's rounds.
+func (s *session[E]) look(number int) (owned, doubted bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.owned[number] != nil
+	if doubted = s.doubts[number] > 0; doubted {
+		s.doubts[number]--
+	}
+	return s.owned[number] != nil, doubted
+}
+
+func (s *session[E]) doubt(number int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.doubts[number] = doubtRounds
 }
 
 func (s *session[E]) start(ctx context.Context, number int, from *checkpoint) {
@@ -131,7 +164,7 @@ func (s *session[E]) start(ctx context.Context, number int, from *checkpoint) {
 	s.owned[number] = t
 	s.mu.Unlock()
 	log := s.stream.log.With("partition", number)
-	log.DebugContext(ctx, "natsjoin: took a partition", "position", from.Position, "waiting", len(from.waiting))
+	log.DebugContext(ctx, "natsjoin: took a partition", "position", from.Position, "waiting", from.Count)
 	s.group.Go(func() error {
 		err := s.own(ctx, number, from, t.release)
 		log.DebugContext(ctx, "natsjoin: left a partition")

@@ -3,26 +3,18 @@ package natsjoin
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
 	"regexp"
-	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/semaphore"
 )
 
-// format is the version of all that is stored: the streams, the events and the
-// checkpoints. docs/distributed.md describes it.
-const format = "1"
-
 const (
-	metaFormat     = "joinery.format"
-	metaPartitions = "joinery.partitions"
-	metaID         = "joinery.id"
-
 	maxPartitions = 1024
 	shortestLease = time.Second
 )
@@ -42,12 +34,18 @@ type Config[E any] struct {
 
 	// Replicas is how many servers hold the data; the default is 1. Lease is how
 	// long a silent worker keeps its partitions; the default is 10 s and the least
-	// is 1 s. Both count only when Open creates the stream.
+	// is 1 s. These two and MaxBytes count only when Open creates the stream.
 	Replicas int
 	Lease    time.Duration
+	// MaxBytes bounds all that the join stores, on each replica; the default is no bound.
+	// A seventh of it is kept from the events, so that leases and checkpoints can be
+	// written when they have filled the rest. Publish then waits for [Stream.Trim].
+	// The least is 1 MiB, and 8 KiB more for each partition.
+	MaxBytes int64
 
-	// Logger is told of ownership at level Debug, and of trouble that is being
-	// retried at level Warn. The default is [slog.Default].
+	// Logger is told of ownership at level Debug, of trouble that is being retried at
+	// level Warn, and at level Error, with a remedy, once that has lasted for a lease.
+	// The default is [slog.Default].
 	Logger *slog.Logger
 }
 
@@ -67,6 +65,8 @@ func (c Config[E]) check() error {
 		return fmt.Errorf("the replicas must number from 1 to 5, not %d", c.Replicas)
 	case c.Lease != 0 && c.Lease < shortestLease:
 		return fmt.Errorf("the lease must be at least %v, not %v", shortestLease, c.Lease)
+	case c.MaxBytes != 0 && c.MaxBytes < leastBytes(c.Partitions):
+		return fmt.Errorf("MaxBytes must be at least %d for %d partitions, not %d", leastBytes(c.Partitions), c.Partitions, c.MaxBytes)
 	}
 	return nil
 }
@@ -89,6 +89,9 @@ type remote struct {
 	events      jetstream.Stream
 	workers     jetstream.Stream
 	checkpoints jetstream.KeyValue
+	pages       jetstream.Stream // the one behind checkpoints
+	large       *semaphore.Weighted
+	skew        atomic.Int64 // how far the server's clock is ahead
 }
 
 // Open returns the stream that cfg names, and creates it if there is none. It
@@ -105,112 +108,13 @@ func Open[E any](ctx context.Context, js jetstream.JetStream, cfg Config[E]) (*S
 		return nil, errors.New("natsjoin: the JetStream is nil")
 	}
 	r := &remote{
-		js: js, name: cfg.Name, partitions: cfg.Partitions,
+		js: js, name: cfg.Name, partitions: cfg.Partitions, lease: cmp.Or(cfg.Lease, 10*time.Second), large: semaphore.NewWeighted(inFlight),
 		log: cmp.Or(cfg.Logger, slog.Default()).With("stream", cfg.Name),
 	}
-	if err := r.open(ctx, cfg.Replicas, cmp.Or(cfg.Lease, 10*time.Second)); err != nil {
+	if err := r.open(ctx, cfg.Replicas, split(cfg.MaxBytes)); err != nil {
 		return nil, r.failure(err)
 	}
 	return &Stream[E]{cfg, r}, nil
 }
 
 func (r *remote) failure(err error) error { return fmt.Errorf("natsjoin: stream %s: %w", r.name, err) }
-
-func (r *remote) open(ctx context.Context, replicas int, lease time.Duration) (err error) {
-	r.events, err = r.ensure(ctx, jetstream.StreamConfig{
-		Name:     r.name,
-		Subjects: []string{r.subject("*")},
-		Replicas: replicas,
-		Discard:  jetstream.DiscardNew, // under a limit set later, refuse rather than lose
-		Metadata: map[string]string{metaFormat: format, metaPartitions: strconv.Itoa(r.partitions), metaID: rand.Text()[:12]},
-	})
-	if err != nil {
-		return err
-	}
-	config := r.events.CachedInfo().Config
-	if n := config.Metadata[metaPartitions]; n != strconv.Itoa(r.partitions) {
-		return fmt.Errorf("it has %s partitions, not %d; the number cannot change, "+
-			"since waiting events would be parted from their partners: use a new name", n, r.partitions)
-	}
-	r.id = config.Metadata[metaID]
-
-	r.workers, err = r.ensure(ctx, jetstream.StreamConfig{
-		Name:              r.name + "_WORKERS",
-		Subjects:          []string{r.workerSubject("*")},
-		Replicas:          config.Replicas,
-		MaxAge:            lease,
-		MaxMsgsPerSubject: 1,
-		Metadata:          map[string]string{metaFormat: format},
-	})
-	if err != nil {
-		return err
-	}
-	if r.lease = r.workers.CachedInfo().Config.MaxAge; r.lease < shortestLease {
-		return fmt.Errorf("the maximum age of %s_WORKERS is the lease, and must be at least %v", r.name, shortestLease)
-	}
-
-	bucket := r.name + "_CHECKPOINTS"
-	if r.checkpoints, err = r.js.KeyValue(ctx, bucket); errors.Is(err, jetstream.ErrBucketNotFound) {
-		r.checkpoints, err = r.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucket, Replicas: config.Replicas})
-	}
-	return err
-}
-
-// ensure returns a stream of this format, which it creates if need be.
-func (r *remote) ensure(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
-	s, err := r.js.Stream(ctx, config.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		s, err = r.js.CreateStream(ctx, config)
-	}
-	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		// Another process was first. A cluster may take a moment to show its stream.
-		err = r.retry(ctx, "opening", func(ctx context.Context) (err error) {
-			s, err = r.js.Stream(ctx, config.Name)
-			return err
-		})
-	}
-	if err != nil {
-		return nil, err
-	}
-	switch found := s.CachedInfo().Config.Metadata[metaFormat]; found {
-	case format:
-		return s, nil
-	case "":
-		return nil, fmt.Errorf("%s exists and was not made by natsjoin; use another name", config.Name)
-	default:
-		return nil, wrongFormat(config.Name, found)
-	}
-}
-
-func wrongFormat(what, found string) error {
-	return fmt.Errorf("%s has format %q, and this version of natsjoin reads only %q", what, found, format)
-}
-
-// subject has the number of partitions, so that a publisher who counts otherwise
-// cannot reach a stream that was made anew.
-func (r *remote) subject(partition string) string {
-	return "joinery." + r.name + ".events." + strconv.Itoa(r.partitions) + "." + partition
-}
-
-func (r *remote) workerSubject(id string) string { return "joinery." + r.name + ".workers." + id }
-
-// Trim frees the storage of the events that no worker will read again: in each
-// partition, those before the oldest that waits. Call it now and then, from any
-// process. Unlike a limit on the stream's age, it never takes a waiting event.
-func (s *Stream[E]) Trim(ctx context.Context) error {
-	for n := range s.partitions {
-		cp, err := s.load(ctx, n)
-		if err != nil {
-			return s.failure(err)
-		}
-		keep := cp.Position + 1
-		if len(cp.waiting) > 0 {
-			keep = cp.waiting[0]
-		}
-		err = s.events.Purge(ctx, jetstream.WithPurgeSubject(s.subject(strconv.Itoa(n))), jetstream.WithPurgeSequence(keep))
-		if err != nil {
-			return s.failure(err)
-		}
-	}
-	return nil
-}

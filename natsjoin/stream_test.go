@@ -2,6 +2,8 @@ package natsjoin_test
 
 import (
 	"context"
+	"fmt"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -27,6 +29,7 @@ func TestOpenRefuses(t *testing.T) {
 		"from 1 to 1024, not 1025":            func(c *cfg) { c.Partitions = 1025 },
 		`the name "a.>" is not`:               func(c *cfg) { c.Name = "a.>" },
 		`the name "" is not`:                  func(c *cfg) { c.Name = "" },
+		"MaxBytes must be at least":           func(c *cfg) { c.MaxBytes = 1000 },
 		"Key function is nil":                 func(c *cfg) { c.Key = nil },
 		"Codec is nil":                        func(c *cfg) { c.Codec = nil },
 		"replicas must number":                func(c *cfg) { c.Replicas = 6 },
@@ -132,4 +135,48 @@ func TestTrim(t *testing.T) {
 	r.publish(ask{fields{Key: "b"}})
 	r.verify()
 	require.Zero(t, held())
+}
+
+func TestTrimWhileTheFirstEventWaits(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 1)
+	r.start(trader())
+	r.publish(bid{fields{Key: "a"}}, bid{fields{Key: "b"}})
+	r.settle()
+	require.NoError(t, r.stream.Trim(t.Context()))
+	require.EqualValues(t, 2, r.info("MARKET").State.Msgs)
+}
+
+func TestStatus(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 2)
+	status := func() (sum natsjoin.Status, owners int) {
+		all, err := r.stream.Status(t.Context())
+		require.NoError(t, err)
+		require.Len(t, all, 2)
+		for n, s := range all {
+			require.Equal(t, n, s.Partition)
+			if sum.Lag, sum.Waiting, sum.Age = sum.Lag+s.Lag, sum.Waiting+s.Waiting, sum.Age+s.Age; s.Owner != "" {
+				require.Contains(t, s.Owner, fmt.Sprint("-", os.Getpid(), "-"))
+				owners++
+			}
+		}
+		return sum, owners
+	}
+	r.trade(40)
+	sum, owners := status()
+	require.Equal(t, natsjoin.Status{Lag: 40}, sum)
+	require.Zero(t, owners)
+
+	stop := r.start(trader())
+	waiting := r.settle()
+	sum, owners = status()
+	require.Equal(t, []int{0, waiting, 2}, []int{int(sum.Lag), sum.Waiting, owners})
+
+	stop()
+	r.trade(25)
+	sum, owners = status()
+	require.Equal(t, []int{25, waiting, 0}, []int{int(sum.Lag), sum.Waiting, owners})
+	require.Positive(t, sum.Age)
+	require.Zero(t, r.info("MARKET").State.Consumers)
 }

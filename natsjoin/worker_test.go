@@ -192,6 +192,7 @@ func TestMistakesOfAWorker(t *testing.T) {
 	for want, w := range map[string]natsjoin.Worker[event]{
 		"Cases is nil":         {},
 		"must not be negative": {Cases: trader().Cases, Interval: -1},
+		"Poison is nil":        {Cases: trader().Cases, Attempts: 2},
 		"returned no cases":    returning(),
 		"join: case 1":         returning(join.Case{}),
 	} {

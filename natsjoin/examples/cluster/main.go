@@ -1,5 +1,6 @@
 // Cluster runs the three-way payment join in several worker processes, kills some
-// of them midway with SIGKILL, and then checks the stored results.
+// of them midway with SIGKILL, prints the status of the partitions, and checks the
+// stored results.
 //
 //	go run ./examples/cluster -orders 20000 -workers 3 -kill 1
 //
@@ -146,6 +147,9 @@ func demonstrate(ctx context.Context, js jetstream.JetStream, o options, out io.
 		}
 	}
 	if err := awaitResults(ctx, results, o.orders); err != nil {
+		return err
+	}
+	if err := printStatus(ctx, stream, out); err != nil {
 		return err
 	}
 	stopAll()

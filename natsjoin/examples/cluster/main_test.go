@@ -20,11 +20,13 @@ func TestMain(m *testing.M) {
 func TestRun(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, run(t.Context(), options{orders: 1500, workers: 3, kill: 2}, &out))
-	require.Equal(t, `3 workers share the partitions
+	require.Regexp(t, `^3 workers share the partitions
 killed worker 1 after 1500 of 4500 events
 killed worker 2 after 3000 of 4500 events
-orders=1500 joined=1500 lost=0 duplicates=0
-`, out.String())
+PARTITION +OWNER +LAG +WAITING +CHECKPOINT AGE
+(\d+ +\S+ +\d+ +\d+ +\S+s
+){12}orders=1500 joined=1500 lost=0 duplicates=0
+$`, out.String())
 }
 
 func TestBadFlags(t *testing.T) {

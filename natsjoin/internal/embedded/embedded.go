@@ -22,8 +22,11 @@ type Server struct {
 }
 
 // Start starts a server that keeps its data in dir.
-func Start(dir string) (*Server, error) {
+func Start(dir string, changes ...func(*server.Options)) (*Server, error) {
 	s := &Server{options: options(dir)}
+	for _, change := range changes {
+		change(&s.options)
+	}
 	return s, s.Restart()
 }
 

@@ -148,3 +148,95 @@ func ExampleActor_Wait_errgroup() {
 	// the listener failed
 	// actorkit: actor stopped
 }
+
+// The child handles all that was forwarded before it ends.
+func ExampleLinger() {
+	ctx := context.Background()
+	parent := actorkit.Spawn(ctx, func(ctx context.Context, self actorkit.Self[string]) (struct{}, error) {
+		child := actorkit.SpawnSimple(ctx, echo)
+		return struct{}{}, join.Select(ctx, join.On(self.Inbox).Do(child.Ref().Send))
+	}, actorkit.Linger(time.Minute))
+	_ = parent.Ref().Send("one")
+	_ = parent.Ref().Send("two")
+	parent.Close()
+	<-parent.Done()
+	// Output:
+	// one
+	// two
+}
+
+// A ticker of the body ends with its run. A chain of SendAfter would go on beside that of the next.
+func ExampleRestart_ticking() {
+	ctx, every := context.Background(), time.Millisecond
+	a := actorkit.Spawn(ctx, func(ctx context.Context, self actorkit.Self[string]) (ticks int, err error) {
+		ticker := time.NewTicker(every)
+		defer ticker.Stop()
+		err = join.Select(ctx,
+			join.On(join.From(ticker.C)).Do(func(time.Time) error {
+				if ticks++; ticks == 3 {
+					return join.Stop
+				}
+				return nil
+			}),
+			self.Inbox.Closed(func() error { return join.Stop }),
+		)
+		return ticks, err
+	}, actorkit.Restart(3, time.Minute))
+	fmt.Println(a.Wait(ctx))
+	// Output: 3 <nil>
+}
+
+func ExampleAsk() {
+	type question struct {
+		n     int
+		reply actorkit.Reply[int]
+	}
+	ctx := context.Background()
+	squarer := actorkit.SpawnSimple(ctx, func(_ context.Context, _ actorkit.Ref[question], q question) error {
+		if !q.reply.Gone() {
+			q.reply.Send(q.n * q.n)
+		}
+		return nil
+	})
+	fmt.Println(actorkit.Ask(ctx, squarer.Ref(), func(r actorkit.Reply[int]) question { return question{7, r} }))
+	squarer.Close()
+	<-squarer.Done()
+	// Output: 49 <nil>
+}
+
+func ExampleBackoff() {
+	ctx, runs := context.Background(), 0
+	a := actorkit.Spawn(ctx, func(context.Context, actorkit.Self[int]) (int, error) {
+		runs++
+		return runs, errors.New("no connection")
+	}, actorkit.Restart(2, time.Minute), actorkit.Backoff(time.Millisecond, time.Second))
+	_, err := a.Wait(ctx)
+	fmt.Println(runs, "runs:", err)
+	// Output: 3 runs: no connection
+}
+
+func ExampleRef_SendWait() {
+	ctx := context.Background()
+	a := actorkit.SpawnSimple(ctx, echo, actorkit.Capacity(1))
+	for _, m := range []string{"one", "two"} {
+		_ = a.Ref().SendWait(ctx, m)
+	}
+	a.Close()
+	<-a.Done()
+	// Output:
+	// one
+	// two
+}
+
+func ExampleActor_Leftovers() {
+	a := actorkit.Spawn(context.Background(), func(ctx context.Context, self actorkit.Self[int]) (struct{}, error) {
+		return struct{}{}, join.Select(ctx, join.On(join.Times(2, self.Inbox)).Do(func([]int) error { return nil }))
+	})
+	for n := range 3 {
+		_ = a.Ref().Send(n)
+	}
+	a.Close()
+	<-a.Done()
+	fmt.Println(a.Leftovers())
+	// Output: [2]
+}

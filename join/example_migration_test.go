@@ -1,6 +1,6 @@
 package join_test
 
-// The README and docs/recipes.md quote these steps.
+// The README and docs/select.md quote these steps, and the README links to byHand.
 
 import (
 	"context"
@@ -102,4 +102,21 @@ func Example_fromASelectLoop() {
 	// ship B 900
 	// ship B 900
 	// unpaid: [{A 500}]
+}
+
+// A stop channel and a ticker: each needs a word more than its case in a select statement.
+func Example_stopAndTicker() {
+	ctx, stop, lineCh := context.Background(), make(chan struct{}), chanOf("a")
+	ticker := time.NewTicker(time.Hour)
+	defer ticker.Stop()
+
+	lines, end := join.From(lineCh), func() error { return join.Stop }
+	err := join.Select(ctx,
+		join.On(lines).Do(say[string]("line")),
+		join.On(join.From(ticker.C)).Do(say[time.Time]("tick")),
+		lines.Closed(end),
+		join.On(join.Signal(stop)).Do(func(struct{}) error { return end() }),
+	)
+	report(err)
+	// Output: line a
 }

@@ -38,6 +38,32 @@ func ExampleSource_Stamp() {
 	// three in a minute: [70 100 110]
 }
 
+// With Late, the payment at 8 s still finds its order, although a stamp of 11 s came first.
+func ExampleSource_Tolerate() {
+	type event struct {
+		id     string
+		second int64
+	}
+	events := join.By(join.From(chanOf(event{"a", 0}, event{"b", 11}, event{"a", 8})), func(e event) string { return e.id })
+	report(join.Select(context.Background(),
+		join.On(join.Times(2, events)).Do(say[[]event]("pair")),
+		events.Stamp(func(e event) time.Time { return time.Unix(e.second, 0) }),
+		events.Expire(10*time.Second, say[event]("expired")),
+		events.Tolerate(join.Tolerance{Late: 5 * time.Second}),
+	))
+	// Output: pair [{a 0} {a 8}]
+}
+
+func ExampleSelector_Clock() {
+	seconds := join.Values[int64](30, 10)
+	s, err := join.New(seconds.Stamp(func(s int64) time.Time { return time.Unix(s, 0) }))
+	report(err)
+	report(s.Run(context.Background()))
+	now, started := s.Clock()
+	fmt.Println(now.Unix(), started)
+	// Output: 30 true
+}
+
 func ExampleClockFrom() {
 	seconds := join.Values(10, 95)
 	s, err := join.New(
@@ -162,8 +188,9 @@ func ExampleSelector_Stats_expvar() {
 	// {"Sources":[{"Name":"jobs","Received":1,"Waiting":0,"Expired":0,"Evicted":0,"Otherwise":0,"Discarded":0,"Drained":0,"Oldest":0}],"Patterns":[{"Name":"jobs","Fired":1,"Slots":[{"Name":"jobs","Need":1,"Waiting":0}],"Empty":["jobs"]}]}
 }
 
-func ExampleTrace() {
-	logger := slog.New(slog.NewTextHandler(os.Stdout, &slog.HandlerOptions{
+// timeless returns a logger whose output is the same in each run.
+func timeless() *slog.Logger {
+	return slog.New(slog.NewTextHandler(os.Stdout, &slog.HandlerOptions{
 		Level: slog.LevelDebug,
 		ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
 			if a.Key == slog.TimeKey {
@@ -172,9 +199,20 @@ func ExampleTrace() {
 			return a
 		},
 	}))
+}
+
+func ExampleTraceValues() {
+	report(join.Select(context.Background(), join.TraceValues(timeless()), join.On(join.Values(7)).Do(say[int]("got"))))
+	// Output:
+	// level=DEBUG msg="join: arrived" source=int seq=1 value=7
+	// level=DEBUG msg="join: matched" pattern=int seqs=[1] values=[7]
+	// got 7
+}
+
+func ExampleTrace() {
 	keys, locks := join.Values("secret").Named("keys"), join.Values(1).Named("locks")
 	report(join.Select(context.Background(),
-		join.Trace(logger),
+		join.Trace(timeless()),
 		join.On2(keys, locks).Do(func(string, int) error { return nil }).Named("open"),
 	))
 	// Output:
@@ -192,4 +230,16 @@ func ExampleWatch() {
 	))
 	fmt.Println(counts)
 	// Output: map[arrived:5 matched:2]
+}
+
+func ExampleEvent() {
+	orders, rates := join.Values("order"), join.Values("rate").Named("rates")
+	report(join.Select(context.Background(),
+		join.Watch(func(e join.Event) { fmt.Println(e) }),
+		join.On2(orders, join.Keep(rates)).Do(func(_, _ string) error { return nil }).Named("price"),
+	))
+	// Output:
+	// {arrived string [1]}
+	// {arrived rates [2]}
+	// {matched price [1] [2]}
 }

@@ -1,0 +1,49 @@
+package chanset_test
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/joinery/joinery/chanset"
+)
+
+func ExampleAdd() {
+	var set chanset.Set
+	ch := make(chan int, 1)
+	ch <- 7
+	close(ch)
+	chanset.Add(&set, ch, func(n int, ok bool) { fmt.Println(n, ok) })
+	for set.Open() > 0 {
+		_ = set.Recv(context.Background())
+	}
+	// Output:
+	// 7 true
+	// 0 false
+}
+
+func ExampleMember() {
+	var set chanset.Set
+	ch := make(chan string, 2)
+	ch <- "one"
+	ch <- "two"
+	m := chanset.Add(&set, ch, func(s string, _ bool) { fmt.Println(s) })
+	m.Pause()
+	fmt.Println(set.Poll())
+	m.Resume()
+	fmt.Println(set.Poll())
+	m.Remove()
+	fmt.Println(set.Poll(), len(ch))
+	// Output:
+	// false
+	// one
+	// true
+	// false 1
+}
+
+func ExampleSet_Wait() {
+	var set chanset.Set
+	chanset.Add(&set, make(chan int), func(int, bool) {})
+	fmt.Println(set.Poll() || set.Wait(context.Background(), time.After(time.Millisecond)))
+	// Output: false
+}

@@ -126,9 +126,29 @@ func priorityQueue(left *countdown) contest {
 func ignore[T any](T) error { return nil }
 
 // unboundedByHand is the usual loop, with a slice for a queue.
-func unboundedByHand(ctx context.Context, in <-chan int, out chan<- int) error {
+func unboundedByHand(ctx context.Context, in <-chan int, out chan<- int, tuned bool) error {
 	var queue []int
 	for in != nil || len(queue) > 0 {
+		if tuned && len(queue) > 0 {
+			select {
+			case out <- queue[0]:
+				queue = queue[1:]
+				continue
+			default:
+			}
+		}
+		if tuned && ctx.Err() == nil {
+			select {
+			case v, ok := <-in:
+				if ok {
+					queue = append(queue, v)
+				} else {
+					in = nil
+				}
+				continue
+			default:
+			}
+		}
 		var to chan<- int
 		var next int
 		if len(queue) > 0 {
@@ -153,7 +173,12 @@ func unboundedByHand(ctx context.Context, in <-chan int, out chan<- int) error {
 // BenchmarkUnbounded passes values from a producer to a consumer. An operation is a value.
 func BenchmarkUnbounded(b *testing.B) {
 	impls := map[string]func(context.Context, <-chan int, chan<- int) error{
-		"select": unboundedByHand,
+		"select": func(ctx context.Context, in <-chan int, out chan<- int) error {
+			return unboundedByHand(ctx, in, out, false)
+		},
+		"tuned": func(ctx context.Context, in <-chan int, out chan<- int) error {
+			return unboundedByHand(ctx, in, out, true)
+		},
 		"join": func(ctx context.Context, in <-chan int, out chan<- int) error {
 			return join.Select(ctx, join.From(in).SendTo(out))
 		},

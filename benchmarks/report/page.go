@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"strings"
 )
@@ -33,20 +32,4 @@ func (t *table) row(cells ...string) {
 	if first {
 		fmt.Fprintf(t, "|---|%s\n", strings.Repeat("--:|", len(cells)-1))
 	}
-}
-
-// atMost and atLeast print a target, and whether v misses it.
-func atMost(v, target float64) string { return verdict("≤", v, target, v <= target) }
-
-func atLeast(v, target float64) string { return verdict("≥", v, target, v >= target) }
-
-func verdict(sign string, v, target float64, met bool) string {
-	text := sign + "\u00a0" + strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%.2f", target), "0"), ".")
-	if target >= 1000 {
-		text = sign + "\u00a0" + whole(target)
-	}
-	if met || math.IsNaN(v) {
-		return text
-	}
-	return text + ", **missed**"
 }

@@ -38,11 +38,13 @@ func plots(r *results) (map[string][]byte, error) {
 }
 
 func selectChart(r *results) chart {
-	c := barChart{title: "join.Select against a hand-written loop", axis: "Time relative to the loop (shorter is faster)", mark: 1}
-	for i, j := range joins {
+	c := barChart{title: "Against a plain select loop", axis: "Time relative to that loop (shorter is faster)", mark: 1}
+	for _, j := range joins {
 		for _, f := range feeds {
-			loop, selector := r.pair(j.id, f.id)
-			c.bars = append(c.bars, bar{label: j.label + ", " + f.label, value: selector.over(loop), group: i})
+			of := r.contest(j.id + "/feed=" + f.id)
+			c.bars = append(c.bars,
+				bar{label: j.label + ", " + f.label + ": join.Select", value: of("join").overEach(of("select"))},
+				bar{label: "the tuned loop", value: of("tuned").overEach(of("select")), group: 1})
 		}
 	}
 	return c
@@ -50,7 +52,7 @@ func selectChart(r *results) chart {
 
 func waitingChart(r *results) chart {
 	c := lineChart{title: "Time as more keys wait", xAxis: "Keys waiting", yAxis: "Nanoseconds", xs: keyCounts, logX: true}
-	for _, impl := range []choice{{"join", "join.Select, a match"}, {"select", "Loop, a match"}, {"map", "Map, one look-up"}} {
+	for _, impl := range []choice{{"join", "join.Select, a match"}, {"select", "Plain loop, a match"}, {"tuned", "Tuned loop, a match"}, {"map", "Map, one look-up"}} {
 		c.add(impl.label, func(n float64) sample { return r.time("Waiting/keys=%.0f/impl=%s", n, impl.id) })
 	}
 	return c

@@ -17,6 +17,7 @@ func latencies() string {
 	var raw strings.Builder
 	for i := range 11 {
 		fmt.Fprintf(&raw, "BenchmarkLatency/impl=select-2 1 %d p50-ns 900 p99-ns\n", 495+i)
+		fmt.Fprintf(&raw, "BenchmarkLatency/impl=tuned-2 1 1000 p50-ns 1000 p99-ns\n")
 		fmt.Fprintf(&raw, "BenchmarkLatency/impl=join-2 1 1500 p50-ns 2000000 p99-ns\n")
 	}
 	return raw.String()
@@ -30,10 +31,10 @@ func TestFill(t *testing.T) {
 	require.Equal(t, `above
 <!-- report:latency -->
 
-| Latency of a round | Loop | `+"`join.Select`"+` | Ratio | Target |
-|---|--:|--:|--:|--:|
-| Median | 500 ns ±1% | 1.50 µs ±0% | 3.00 | ≤ 2.5, **missed** |
-| 99th percentile | 900 ns ±0% | 2.00 ms ±0% | 2,222 |  |
+| Latency of a round | Plain loop | Tuned loop | Joinery | ÷ plain | ÷ tuned |
+|---|--:|--:|--:|--:|--:|
+| Median | 500 ns ±1% | 1.00 µs ±0% | 1.50 µs ±0% | 3.00 | 1.50 |
+| 99th percentile | 900 ns ±0% | 1.00 µs ±0% | 2.00 ms ±0% | 2,222 | 2,000 |
 
 <!-- /report -->
 below

@@ -21,6 +21,7 @@ type batch struct {
 	*Batch
 	in *Input
 	groups[*group]
+	only bool // the input has one group, whose list is that of all its grouped values
 }
 
 // A group is kept for its row when it is empty, and used again.
@@ -29,10 +30,12 @@ type group struct {
 	head Cell
 	n    int
 	// sorted is set while its values are on one clock and began to wait in order.
-	sorted  bool
-	handing bool    // all its values are about to leave
-	waits   [2]wait // in wall time and in event time
-	round   uint32  // counts the waits of duration 0 that have begun
+	sorted      bool
+	last        instant // when the wait of the last to join began
+	lastInEvent bool
+	handing     bool    // all its values are about to leave
+	waits       [2]wait // in wall time and in event time
+	round       uint32  // counts the waits of duration 0 that have begun
 }
 
 type wait struct {
@@ -53,6 +56,7 @@ type batches struct {
 	last       []*Input // the Values sources among those with a rule
 	committing []*Input
 	asleep     []*wait // due, but more of their values may be yet to be replayed
+	whole      *group  // the one that Consume will release
 	awake      bool    // no more are put to sleep
 }
 
@@ -70,6 +74,7 @@ func (r *Batch) install(at *installed) {
 		}
 		if b.column == nil {
 			b.groups = newGroups[*group](in, r.View, r.View.Keys)
+			b.only = b.keys == nil && len(in.covers) == 1
 		}
 		cls.accepted, cls.batch, cls.onSettle = true, b, append(cls.onSettle, b)
 		cls.crowds = slices.Insert(cls.crowds, 0, crowd(b)) // a full group goes before anything is evicted
@@ -90,14 +95,23 @@ func (b *batch) add(c Cell) {
 		*place = newGroup(b)
 	}
 	g := *place
-	last := b.Last(g.head)
-	g.n++
-	b.Push(&g.head, c)
-	in.grouped.Push(&in.grouped.head, c)
+	g.push(c)
 	if in.mayEnd(); b.Wait > 0 {
-		g.beginWait(c, last)
+		g.beginWait(c)
 	} else if g.n == 1 || b.Debounce {
 		g.beginCommit()
+	}
+}
+
+func (g *group) push(c Cell) {
+	in := g.in
+	if g.Push(&g.head, c); g.only {
+		in.grouped.head = g.head
+	} else {
+		in.grouped.Push(&in.grouped.head, c)
+	}
+	if g.n++; g.n >= g.N {
+		in.overflow(c)
 	}
 }
 
@@ -117,15 +131,17 @@ func (g *group) wait(inEvent bool) *wait {
 	return &g.waits[0]
 }
 
-// beginWait is called when c has joined the group, after last unless it is alone.
-func (g *group) beginWait(c, last Cell) {
+// beginWait is called when c has joined the group.
+func (g *group) beginWait(c Cell) {
 	at, inEvent := g.began(c)
+	inOrder := inEvent == g.lastInEvent && !at.before(g.last)
+	g.last, g.lastInEvent = at, inEvent
 	if !inEvent {
 		g.in.wallWaits++
 	}
 	if g.n == 1 {
 		g.sorted = true
-	} else if before, lastInEvent := g.began(last); lastInEvent != inEvent || at.before(before) {
+	} else if !inOrder {
 		g.sorted = false
 	} else if g.sorted { // the deadline stays, or moves back
 		return
@@ -137,8 +153,12 @@ func (g *group) beginWait(c, last Cell) {
 func (b *batch) remove(c Cell) {
 	in, g := b.in, *b.of(c)
 	e := in.e
-	b.Remove(&g.head, c)
-	if in.grouped.Remove(&in.grouped.head, c); in.grouped.head == 0 {
+	if b.Remove(&g.head, c); b.only {
+		in.grouped.head = g.head
+	} else {
+		in.grouped.Remove(&in.grouped.head, c)
+	}
+	if in.grouped.head == 0 {
 		in.mayEnd()
 	}
 	if g.n--; g.n == 0 {
@@ -148,7 +168,7 @@ func (b *batch) remove(c Cell) {
 	if b.Wait == 0 {
 		return
 	}
-	_, inEvent := b.began(c)
+	inEvent := timesOf(Value{in, c}) != nil
 	if !inEvent {
 		in.wallWaits--
 	}
@@ -209,7 +229,9 @@ func (bs *batches) wake() bool {
 
 func (g *group) hand() Handler {
 	e := g.in.e
-	e.begin(Batched, g.in)
+	if e.begin(Batched, g.in); g.in.sole != nil && g.in.sole.collected {
+		return g.handWhole()
+	}
 	for c := g.head; c != 0; c = g.Next(g.head, c) {
 		e.include(g.in, c)
 	}

@@ -25,11 +25,12 @@ type class struct {
 	searched *searched // nil if no matcher need see them
 	single   *pattern  // the first one-slot pattern that takes them
 
-	direct   bool // single is set, and nothing else need know of them
-	early    bool // they must be admitted before they are offered
-	screened bool // discards, otherwise or priority is set
-	accepted bool // by a pattern, or by a rule that counts as one for Otherwise
-	number   int32
+	direct    bool // single is set, and nothing else need know of them
+	collected bool // they only wait for a Batch; see collect.go
+	early     bool // they must be admitted before they are offered
+	screened  bool // discards, otherwise or priority is set
+	accepted  bool // by a pattern, or by a rule that counts as one for Otherwise
+	number    int32
 
 	kind    *kind
 	settled uint64 // its values up to this sequence number have settled
@@ -274,6 +275,6 @@ func (cls *class) finish(in *Input, covered bool) {
 	cls.screened = len(cls.discards) > 0 || cls.otherwise != nil || cls.priority != nil
 	cls.early = cls.screened || cls.searched != nil || in.isStamped() ||
 		cls.expiries != nil && len(cls.expiries.named) > 0
-	cls.quick = cls.quickSeat()
+	cls.quick, cls.collected = cls.quickSeat(), cls.isCollected(in)
 	cls.direct = cls.single != nil && !cls.single.careful && !covered && !cls.early && len(cls.seats) == 0
 }

@@ -58,8 +58,10 @@ func (r *Evict) evictions(in *Input) (all []*eviction) {
 
 func (ev *eviction) add(c Cell) {
 	g := ev.enter(c)
-	g.n++
 	ev.order.Add(&g.queue, c)
+	if g.n++; g.n > ev.N {
+		ev.in.overflow(c)
+	}
 }
 
 func (ev *eviction) remove(c Cell) {

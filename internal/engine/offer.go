@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
 )
 
 // Receive deals with what the member with an ID has just done.
@@ -14,9 +15,7 @@ func (e *Engine) Receive(id int32) Handler {
 		e.news(in)
 		return nil
 	}
-	e.seq++
-	in.Last[via] = e.seq
-	in.Taken[via]++
+	e.number(in, via)
 	c := in.Next
 	if p := in.direct; p != nil {
 		e.firing, e.Match = p, e.only(c)
@@ -40,6 +39,8 @@ func (e *Engine) Receive(id int32) Handler {
 		h = e.offerQuickly(in, c, cls)
 	case cls.direct:
 		e.firing, e.Match, h = cls.single, e.only(c), cls.single.Handler
+	case cls.collected:
+		e.collect(in, via, cls)
 	case cls.early || !in.Staged:
 		h = e.offerEarly(in, c, cls)
 	default:
@@ -47,6 +48,13 @@ func (e *Engine) Receive(id int32) Handler {
 	}
 	e.asked.in = nil
 	return h
+}
+
+// number gives the staged value its age.
+func (e *Engine) number(in *Input, via store.Way) {
+	e.seq++
+	in.Last[via] = e.seq
+	in.Taken[via]++
 }
 
 // Woken is Receive after the selector was blocked.
@@ -300,10 +308,6 @@ func (e *Engine) settle(in *Input, c Cell, cls *class) {
 	for _, t := range cls.onSettle {
 		t.add(c)
 	}
-	if len(cls.crowds) > 0 {
-		e.crowded = ref{in, c, seq}
-		e.todo |= surplusStage
-	}
 	if in.checkBound(); seq%maxLag == 0 {
 		e.Publish()
 	}
@@ -313,6 +317,12 @@ func (e *Engine) settle(in *Input, c Cell, cls *class) {
 type crowd interface {
 	// surplus returns the rule's handler if those counted with a value are too many.
 	surplus(Cell) Handler
+}
+
+// overflow is for a crowd to call when a value that settles makes too many.
+func (in *Input) overflow(c Cell) {
+	in.e.crowded = in.ref(c)
+	in.e.todo |= surplusStage
 }
 
 // surplus looks only at the counts that the last arrival is part of, since none was

@@ -133,12 +133,16 @@ func (e *Engine) consumeSlots(p *pattern) {
 
 func (e *Engine) consumeCarefully(p *pattern) {
 	ev := &e.leaving.Event
-	e.remove(ev)
+	if g := e.batches.whole; g != nil {
+		g.release()
+	} else {
+		e.remove(ev)
+	}
 	if e.figures == nil {
 		return
 	}
 	if p == nil {
-		ev.Values[0].In.figures.left[ev.Kind].Add(int64(len(ev.Values)))
+		ev.Values[0].In.figures.left[ev.Kind].Add(int64(len(e.Match)))
 		return
 	}
 	p.fired.Add(1)
@@ -153,7 +157,11 @@ func (e *Engine) consumeCarefully(p *pattern) {
 // value leaves its store, so a panic loses none.
 func (e *Engine) remove(ev *Event) {
 	for _, v := range ev.Values {
-		v.In.forgetAny(v.Cell)
+		if ev.Kind == Expired { // it may be a suspect
+			v.In.forgetAny(v.Cell)
+		} else {
+			v.In.forget(v.Cell, v.In.classOf(v.Cell))
+		}
 	}
 	if e.Watcher != nil {
 		e.Watcher.Tell(*ev)

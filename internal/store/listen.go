@@ -44,6 +44,14 @@ func (st *Store) Fetch(via Way) bool {
 	return m.Owner().Poll()
 }
 
+// Alone returns what polls one way, if the other is known to have nothing; or else nil.
+func (st *Store) Alone(via Way) mux.Poller {
+	if via == ViaChannel && !st.typed.member(ViaQueue).Asleep() || via == ViaQueue && st.Open {
+		return nil
+	}
+	return st.typed.member(via).Owner()
+}
+
 // Lens returns how many values each way holds.
 func (st *Store) Lens() [2]int {
 	channel, queued, _ := st.typed.lens()

@@ -73,6 +73,7 @@ func token(guarded bool) growth {
 		orders, payments, workers, hits := waiting(-2*n, n), waiting(-n, n), join.Values[int](), 0
 		pattern := join.On3(orders, payments, workers)
 		if guarded {
+			//joinvet:ignore The guard is what is measured.
 			pattern = pattern.When(func(_, _ keyed, worker int) bool { return worker >= 0 })
 		}
 		run := running(b, &hits, pattern.Do(func(_, _ keyed, _ int) error { hits++; return nil }))

@@ -79,6 +79,7 @@ func TestWhatAPanicLeaves(t *testing.T) {
 			"filter": {func(s join.Source[int]) join.Case { return join.On(s.Where(boom)).Do(ignore) }, []int{1, 2, 3}},
 			"key":    {func(s join.Source[int]) join.Case { return join.On(join.Times(2, join.By(s, boom))).Do(ignore) }, []int{1, 2, 3}},
 			"guard": {func(s join.Source[int]) join.Case {
+				//joinvet:ignore It must panic in a guard.
 				return join.On2(s, s).When(func(a, _ int) bool { return boom(a) }).Do(ignore2)
 			}, []int{1, 2, 3}},
 			"discard": {func(s join.Source[int]) join.Case { return s.Discard(boom) }, []int{1, 2, 3}},

@@ -46,7 +46,7 @@ func ExampleGather_window() {
 				found = append(found, l+"+"+r)
 			}
 		}
-		return nil
+		return ctx.Err()
 	}
 
 	lefts, rights := join.By(join.From(leftCh), key), join.By(join.From(rightCh), key)

@@ -45,6 +45,7 @@ func TestNoAllocationPerMatch(t *testing.T) {
 		orders := join.By(join.From(orderCh), func(o order) int { return o.id }).Where(func(o order) bool { return o.cents > 0 })
 		payments := join.By(join.As[*int](events), func(p *int) int { return *p })
 		s, err := join.New(append(extra(orders),
+			//joinvet:ignore The guard is what is measured.
 			join.On2(orders, payments).When(func(o order, _ *int) bool { return o.cents < 9 }).Do(ignore2))...)
 		require.NoError(t, err)
 		n := new(int)

@@ -84,6 +84,7 @@ func TestPoison(t *testing.T) {
 					failures++
 					return tt.fail()
 				}
+				//joinvet:ignore It only counts.
 				asks := keyed[ask](p.Events).Where(func(a ask) bool { return try(tt.inFilter, a) == nil })
 				return []join.Case{join.On2(keyed[bid](p.Events), asks).Do(func(_ bid, a ask) error {
 					if err := try(!tt.inFilter, a); err != nil {

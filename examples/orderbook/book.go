@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/joinery/joinery/join"
 )
@@ -61,7 +62,7 @@ func match(ctx context.Context, ch <-chan message, traded func(trade) error) err
 		}),
 
 		join.On3(byID[place](messages), join.Keep(sameBid), join.Keep(sameAsk)).Do(func(p place, bs, as []order) error {
-			if same := append(bs, as...); len(same) > 0 {
+			if same := slices.Concat(bs, as); len(same) > 0 {
 				return fmt.Errorf("line %d: the order of line %d has id %s too, and still rests", p.line, same[0].line, p.id)
 			}
 			rest(p.order)

@@ -139,12 +139,8 @@ func (g *group) beginWait(c Cell) {
 	if !inEvent {
 		g.in.wallWaits++
 	}
-	if g.n == 1 {
-		g.sorted = true
-	} else if !inOrder {
-		g.sorted = false
-	} else if g.sorted { // the deadline stays, or moves back
-		return
+	if g.sorted = g.n == 1 || g.sorted && inOrder; g.sorted && g.n > 1 {
+		return // the deadline stays, or moves back
 	}
 	w := g.wait(inEvent)
 	g.in.e.arm(&w.timer, inEvent, w.from(at))

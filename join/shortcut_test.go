@@ -24,6 +24,14 @@ func TestShortWaysAgreeWithTheGeneralOne(t *testing.T) {
 			return []join.Case{join.On2(join.By(join.As[int](a), parity), join.By(join.As[int](b), parity)).
 				Do(func(x, y int) error { return note(x, y) })}
 		},
+		"expiring": func(a, b source, note func(...any) error) []join.Case {
+			xs, ys := join.By(join.As[int](a), parity), join.By(join.As[int](b), parity)
+			return []join.Case{
+				join.On2(xs, ys).Do(func(x, y int) error { time.Sleep(time.Millisecond); return note(x, y) }),
+				xs.Where(func(n int) bool { return n%2 == 0 }).Expire(20*time.Millisecond, func(x int) error { return note(x) }),
+				b.Expire(time.Second, func(y any) error { return note(y) }), a.Limit(500),
+			}
+		},
 		"one source": func(a, _ source, note func(...any) error) []join.Case {
 			ints := join.By(join.As[int](a), parity)
 			return []join.Case{
@@ -70,7 +78,7 @@ func compareWays[T any](t *testing.T, cases func(a, b join.Source[T], note func(
 						channels[i] <- nth(n)
 					}
 				default:
-					ctx, cancel := context.WithTimeout(t.Context(), time.Duration(1+random.IntN(2000))*time.Millisecond)
+					ctx, cancel := context.WithTimeout(t.Context(), time.Duration(random.IntN(2000))*time.Millisecond+1) // never at a deadline
 					require.ErrorIs(t, s.Run(ctx), context.DeadlineExceeded)
 					cancel()
 					_ = note(s.Stats(), slices.Collect(sources[0].Peek()), slices.Collect(sources[1].Peek()))

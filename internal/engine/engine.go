@@ -89,6 +89,7 @@ type state struct {
 	room    int // roughly how many values the index has grown to hold
 
 	firing *pattern // whose match Consume removes; nil if that is in leaving
+	taken  *Input   // its staged value is all of that match
 	asked  ref      // the value that user code is being asked about
 	retry  ref      // to be offered again
 	event  *eventTime

@@ -90,7 +90,7 @@ func (x *expiry) newDeadlines(event bool) *deadlines {
 	d.alarm, all.queues = d, append(all.queues, d)
 	d.sorted = index.Order{Lists: &all.column.Lists, Less: func(a, b Cell) bool { return d.of(a).before(d.of(b)) }}
 	if x.At == nil {
-		d.oldest = in.newOldest(event)
+		d.oldest = in.newOldest(d)
 	}
 	return d
 }
@@ -179,10 +179,11 @@ func (xs *expiries) overdue(c Cell) *deadlines {
 }
 
 func (d *deadlines) add(c Cell) {
+	alone := d.queue.Empty()
 	if d.sorted.Add(&d.queue, c); !d.inEvent {
 		d.in.wallWaits++
 	}
-	if d.sorted.First(&d.queue) == c {
+	if alone || d.sorted.First(&d.queue) == c {
 		d.in.e.arm(&d.timer, d.inEvent, d.of(c))
 		d.showOldest()
 	}
@@ -196,16 +197,21 @@ func (d *deadlines) remove(c Cell) {
 }
 
 func (d *deadlines) showOldest() {
-	if d.oldest == nil {
-		return
+	if d.oldest != nil {
+		d.in.e.figures.add(d.oldest, 0)
 	}
-	began := int64(noOldest)
-	if c := d.sorted.First(&d.queue); c != 0 && d.inEvent {
-		began = d.in.times[c].stamp.time().UnixNano()
-	} else if c != 0 {
-		began = d.in.Since[c]
+}
+
+// began returns when the wait of the first value did, or noOldest.
+func (d *deadlines) began() int64 {
+	if d.queue.Empty() {
+		return noOldest
 	}
-	d.in.e.figures.add(d.oldest, began-d.oldest.value)
+	c := d.sorted.First(&d.queue)
+	if d.inEvent {
+		return d.in.times[c].stamp.time().UnixNano()
+	}
+	return d.in.Since[c]
 }
 
 func (d *deadlines) next() (deadline, bool) {

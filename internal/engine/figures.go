@@ -21,7 +21,8 @@ const noOldest = math.MinInt64
 type gauge struct {
 	value  int64
 	shown  atomic.Int64
-	listed bool // it is in figures.changed
+	listed bool       // it is in figures.changed
+	of     *deadlines // unless nil, the value is when the wait of its first began
 }
 
 type figures struct {
@@ -100,6 +101,9 @@ func (e *Engine) Publish() {
 func (e *Engine) publish() {
 	f := e.figures
 	for _, g := range f.changed {
+		if g.of != nil {
+			g.value = g.of.began()
+		}
 		if g.listed = false; g.shown.Load() != g.value {
 			g.shown.Store(g.value)
 		}
@@ -151,11 +155,11 @@ func (in *Input) describe(cls *class, slots []*slot) {
 }
 
 // newOldest returns a gauge for when the oldest wait of an Expire rule began, or nil.
-func (in *Input) newOldest(inEvent bool) *gauge {
+func (in *Input) newOldest(d *deadlines) *gauge {
 	if in.figures == nil {
 		return nil
 	}
-	o := &oldestFigures{gauge{value: noOldest}, inEvent}
+	o := &oldestFigures{gauge{of: d}, d.inEvent}
 	o.shown.Store(noOldest)
 	in.e.figures.mu.Lock()
 	defer in.e.figures.mu.Unlock()

@@ -18,7 +18,7 @@ func (e *Engine) Receive(id int32) Handler {
 	e.number(in, via)
 	c := in.Next
 	if p := in.direct; p != nil {
-		e.firing, e.Match = p, e.only(c)
+		e.firing, e.taken, e.Match = p, in, e.only(c)
 		return p.Handler
 	}
 	if e.event != nil {
@@ -38,7 +38,7 @@ func (e *Engine) Receive(id int32) Handler {
 	case cls.quick != nil:
 		h = e.offerQuickly(in, c, cls)
 	case cls.direct:
-		e.firing, e.Match, h = cls.single, e.only(c), cls.single.Handler
+		e.firing, e.taken, e.Match, h = cls.single, in, e.only(c), cls.single.Handler
 	case cls.collected:
 		e.collect(in, via, cls)
 	case cls.early || !in.Staged:

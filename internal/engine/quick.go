@@ -1,8 +1,8 @@
 package engine
 
-// The commonest join is the only pattern of a selector with no rules or watcher, and
-// has a plain table. Its values skip the steps of offer and forget that could do
-// nothing for them, which saves a quarter of the time. The outcome is that of the general way.
+// The commonest join has a plain table, and no rule but those on wall time or on whole
+// inputs. Its values skip the steps of offer and forget that could do nothing for them,
+// which saves a quarter of the time. The outcome is that of the general way.
 
 // quickSeat returns the seat of a class whose values can take that short way, or nil.
 func (cls *class) quickSeat() *seat {
@@ -12,23 +12,33 @@ func (cls *class) quickSeat() *seat {
 	return cls.seats[0]
 }
 
-// isQuick reports whether the values of a table's pattern are in no other part of the index.
+// isQuick reports whether the values of a table's pattern are in no other part of the
+// index, but for their deadlines.
 func (t *table) isQuick(e *Engine) bool {
-	p := t.pattern
-	return t.plain && len(e.rules) == 0 && !p.careful && !p.keeps && !e.gathers()
-}
-
-func (e *Engine) gathers() bool {
 	for i := range e.patterns {
 		if len(e.patterns[i].gathers) > 0 {
-			return true
+			return false
 		}
 	}
-	return false
+	for _, at := range e.rules {
+		switch r := at.Rule.(type) {
+		case *Closed, *Limit, *While:
+		case *Expire:
+			if r.At != nil {
+				return false
+			}
+		default:
+			return false
+		}
+	}
+	return t.plain && !t.pattern.careful && !t.pattern.keeps
 }
 
 // offerQuickly is offer for a staged value.
 func (e *Engine) offerQuickly(in *Input, c Cell, cls *class) Handler {
+	if e.overdue() {
+		return e.putOff(in, c, cls)
+	}
 	s := cls.quick
 	t := s.table
 	if s.row = s.rowOf(c); int(s.row)*len(t.seats) >= len(t.heads) {
@@ -41,7 +51,9 @@ func (e *Engine) offerQuickly(in *Input, c Cell, cls *class) Handler {
 			if cls.kind.admitted, cls.settled = e.seq, e.seq; in.sole == nil {
 				in.classed(c, cls)
 			}
-			s.link(c, &heads[s.lane])
+			if s.link(c, &heads[s.lane]); cls.expiries != nil {
+				cls.expiries.add(c)
+			}
 			if in.checkBound(); e.seq%maxLag == 0 {
 				e.Publish()
 			}
@@ -61,8 +73,12 @@ func (t *table) consumeQuickly() {
 	for i := range heads {
 		if s := &t.seats[i]; s != arrival {
 			in, c := s.in, heads[i]
+			cls := in.classOf(c)
 			if s.Remove(&heads[i], c); in.sole == nil {
-				in.e.count(in.classOf(c), -1)
+				in.e.count(cls, -1)
+			}
+			if cls.expiries != nil {
+				cls.expiries.remove(c)
 			}
 			in.free(c)
 		}

@@ -99,17 +99,22 @@ func (r *removal) note(s *slot, c Cell) {
 // Consume removes the values of the handler that was returned last.
 func (e *Engine) Consume() {
 	p := e.firing
-	if p == nil || p.careful {
+	switch {
+	case e.taken != nil:
+		e.taken.Unstage()
+		e.taken = nil
+	case p == nil || p.careful:
 		e.consumeCarefully(p)
 		return
-	}
-	if t := p.table; t != nil && t.arrival != nil {
-		t.consumeQuickly()
-	} else {
+	case p.table != nil && p.table.arrival != nil:
+		p.table.consumeQuickly()
+	default:
 		e.consumeSlots(p)
 	}
-	if e.figures != nil {
-		e.publish()
+	if f := e.figures; f != nil {
+		if len(f.changed) > 0 || e.event != nil {
+			e.publish()
+		}
 		p.fired.Add(1)
 	}
 }

@@ -182,6 +182,14 @@ func (s *seat) list(r index.Row) (head Cell, n int32) {
 
 // fills reports whether each keyed slot has its count in a row, with one to come for s.
 func (t *table) fills(r index.Row, s *seat) bool {
+	if !t.counted {
+		for i, head := range t.lanes(r) {
+			if head == 0 && t.keyed[i] != s {
+				return false
+			}
+		}
+		return true
+	}
 	for _, k := range t.keyed {
 		if _, n := k.list(r); n < k.need(s) {
 			return false
@@ -242,17 +250,37 @@ func (s *seat) tryAny(c Cell) bool {
 		}
 	}
 	t.match[s.at+s.Count-1] = s.in.handle(c)
-	if t.pattern.guard != nil {
+	guard := t.pattern.guard
+	if guard != nil && t.hasChoice(r) {
 		return t.search(s, r)
 	}
 	for i := range t.seats {
 		o := &t.seats[i]
+		need := o.need(s)
+		if need == 0 {
+			continue
+		}
 		head, _ := o.list(r)
-		for at, c := o.at, head; at < o.at+o.need(s); at, c = at+1, o.Next(head, c) {
+		t.match[o.at] = o.in.handle(head)
+		for at, c := o.at+1, head; at < o.at+need; at++ {
+			c = o.Next(head, c)
 			t.match[at] = o.in.handle(c)
 		}
 	}
-	return true
+	return guard == nil || guard(t.match)
+}
+
+// hasChoice reports whether a row may hold more than one combination.
+func (t *table) hasChoice(r index.Row) bool {
+	if t.counted || len(t.keyed) < len(t.seats) {
+		return true
+	}
+	for i, head := range t.lanes(r) {
+		if t.keyed[i].Next(head, head) != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // withdraw undoes try for a value that is not going to be added.

@@ -1,6 +1,7 @@
 package joinery_test
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -26,12 +27,26 @@ func read(t *testing.T, glob string) (text string) {
 func TestDocsQuoteTestedExamples(t *testing.T) {
 	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
 	examples := squeeze(read(t, "*/example*_test.go"))
-	for _, page := range []string{"README.md", "docs/recipes.md", "docs/actors.md"} {
+	for _, page := range []string{"README.md", "docs/recipes.md", "docs/select.md", "docs/actors.md"} {
 		blocks := regexp.MustCompile("(?s)```go(.*?)```").FindAllStringSubmatch(read(t, page), -1)
 		require.NotEmpty(t, blocks)
 		for _, block := range blocks {
 			if !strings.Contains(examples, squeeze(block[1])) {
 				assert.Fail(t, "no example has this code", "%s:%s", page, block[1])
+			}
+		}
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	pages, err := filepath.Glob("docs/*.md")
+	require.NoError(t, err)
+	for _, page := range append(pages, "README.md", "CONTRIBUTING.md") {
+		prose := regexp.MustCompile("(?s)```.*?```|`.*?`").ReplaceAllString(read(t, page), "")
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`).FindAllStringSubmatch(prose, -1) {
+			target := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page)))
+			if _, err := os.Stat(target); assert.NoError(t, err, page) && link[2] != "" {
+				assert.Regexp(t, "(?im)^#+ "+strings.ReplaceAll(link[2], "-", `\W+`)+"$", strings.ReplaceAll(read(t, target), "'", ""), page)
 			}
 		}
 	}

@@ -169,15 +169,16 @@ func ExampleLinger() {
 func ExampleRestart_ticking() {
 	ctx, every := context.Background(), time.Millisecond
 	a := actorkit.Spawn(ctx, func(ctx context.Context, self actorkit.Self[string]) (ticks int, err error) {
+		tick := func(time.Time) error {
+			if ticks++; ticks == 3 {
+				return join.Stop
+			}
+			return nil
+		}
 		ticker := time.NewTicker(every)
 		defer ticker.Stop()
 		err = join.Select(ctx,
-			join.On(join.From(ticker.C)).Do(func(time.Time) error {
-				if ticks++; ticks == 3 {
-					return join.Stop
-				}
-				return nil
-			}),
+			join.On(join.From(ticker.C)).Do(tick),
 			self.Inbox.Closed(func() error { return join.Stop }),
 		)
 		return ticks, err

@@ -18,17 +18,26 @@
 // with it. In return nothing is lost when Select returns, and the next Select
 // carries on from the same sources, with the same patterns or others.
 //
-// # Terms
+// # Patterns
 //
-//   - A source buffers the values of one channel, or of [Source.Put].
-//   - A view is a source seen through filters ([Source.Where], [As]) and keys
-//     ([By]). It has type Source too, and shares the buffer.
-//   - A pattern ([On], [On2], ...) has slots, each to be filled from a view.
-//   - A match fills every slot with a different value, such that keys of one
-//     type are equal and the guards hold.
-//   - A rule says what becomes of values that do not match.
-//   - A value is queued after Put, waiting once a selector has received it, and
-//     gone once it is handed to a handler.
+// A pattern ([On], [On2], ...) has slots, each to be filled from a view: a source
+// seen through filters ([Source.Where], [As]) and keys ([By]). A match fills every
+// slot with a different waiting value, such that keys of one type are equal and the
+// guards hold. [Times] and [All] make several slots, [Keep] leaves a slot's values
+// in place, and [Gather] takes all values of a key.
+//
+// # Rules
+//
+// A value that has no match waits. Rules, which are methods of [Source], answer
+// these questions:
+//
+//   - How long may it wait? Expire, ExpireAt and Discard; see also [CatchUp].
+//   - How many may wait? Evict, EvictPerKey, Limit and While.
+//   - Which goes first? Priority.
+//   - Where do the others go? SendTo, Batch, Debounce and Otherwise; then Closed.
+//   - By which clock? Stamp and Tolerate.
+//
+// The file docs/semantics.md of the repository says how they work together.
 //
 // # Fairness
 //

@@ -47,10 +47,16 @@ func (s Source[T]) Discard(gone func(T) bool) Case {
 // several for one value, the first written counts.
 func (s Source[T]) Priority(cmp func(a, b T) int) Case {
 	v := s.view()
-	r := &engine.Priority{On: s.on(), Compare: func(a, b store.Cell) int { return cmp(v.At(a), v.At(b)) }}
-	if v != nil && v.Own != nil {
-		own := v.Own
-		r.Compare = func(a, b store.Cell) int { return cmp(own.Vals[a], own.Vals[b]) }
+	r := &engine.Priority{On: s.on()}
+	st := r.View.Store
+	r.Less = func(a, b store.Cell) bool {
+		var order int
+		if own := v.Own; own != nil {
+			order = cmp(own.Vals[a], own.Vals[b])
+		} else {
+			order = cmp(v.At(a), v.At(b))
+		}
+		return order < 0 || order == 0 && st.Seq[a] < st.Seq[b]
 	}
 	return newRule("Priority", r, nilFunc(cmp == nil), manyKeys(r.View))
 }

@@ -28,6 +28,7 @@ type class struct {
 	direct    bool // single is set, and nothing else need know of them
 	collected bool // they only wait for a Batch; see collect.go
 	early     bool // they must be admitted before they are offered
+	seatless  bool // no pattern has a slot for them
 	screened  bool // discards, otherwise or priority is set
 	accepted  bool // by a pattern, or by a rule that counts as one for Otherwise
 	number    int32
@@ -53,7 +54,7 @@ type classRules struct {
 
 // A catalog has the classes of an input, and its arrays by cell.
 type catalog struct {
-	last    *kind
+	last    *kind // that of the last look-up
 	kinds   []*kind
 	byID    map[uintptr]*kind // nil while there are few
 	classes []*class
@@ -68,6 +69,7 @@ type kind struct {
 	admitted uint64 // its values up to this sequence number have been
 	idle     bool   // no case has to do with it, so its values are only counted
 	root     node
+	then     *kind // the one that was looked up after it last time, or itself
 }
 
 // A node is a step of the tree that leads to the classes of a kind. The tree grows
@@ -79,11 +81,22 @@ type node struct {
 	parent *node
 }
 
+// kindOf guesses first, since types tend to come in runs or in rounds.
 func (in *Input) kindOf(c Cell) *kind {
+	var dynamic reflect.Type
 	if in.dynamic {
-		return in.kindFor(in.TypeOf(c))
+		dynamic = in.TypeOf(c)
 	}
-	return in.kindFor(nil)
+	if in.catalog == nil || in.last == nil {
+		return in.kindFor(dynamic)
+	}
+	last := in.last
+	if k := last.then; k.dynamic == dynamic {
+		in.last = k
+		return k
+	}
+	last.then = in.kindFor(dynamic)
+	return last.then
 }
 
 func (in *Input) kindFor(dynamic reflect.Type) *kind {
@@ -117,7 +130,7 @@ func (in *Input) kindFor(dynamic reflect.Type) *kind {
 func (in *Input) newKind(id uintptr, dynamic reflect.Type) *kind {
 	k := &kind{id: id, dynamic: dynamic}
 	k.idle = !in.concerns(dynamic, func(covering) bool { return true })
-	if in.last = k; !in.dynamic {
+	if in.last, k.then = k, k; !in.dynamic {
 		return k
 	}
 	const few = 8
@@ -275,6 +288,7 @@ func (cls *class) finish(in *Input, covered bool) {
 	cls.screened = len(cls.discards) > 0 || cls.otherwise != nil || cls.priority != nil
 	cls.early = cls.screened || cls.searched != nil || in.isStamped() ||
 		cls.expiries != nil && len(cls.expiries.named) > 0
+	cls.seatless = len(cls.seats) == 0 && cls.searched == nil && cls.single == nil
 	cls.quick, cls.collected = cls.quickSeat(), cls.isCollected(in)
 	cls.direct = cls.single != nil && !cls.single.careful && !covered && !cls.early && len(cls.seats) == 0
 }

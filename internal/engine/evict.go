@@ -49,7 +49,7 @@ func (r *Evict) evictions(in *Input) (all []*eviction) {
 		ev := &eviction{Evict: r, in: in, groups: newGroups[evictionGroup](in, r.View, key)}
 		ev.order.Lists = &ev.Lists
 		if p := in.priorityOver(r.View); p != nil {
-			ev.order.Less = func(a, b Cell) bool { return p.less(b, a) }
+			ev.order.Less = func(a, b Cell) bool { return p.Less(b, a) }
 		}
 		all = append(all, ev)
 	}

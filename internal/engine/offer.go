@@ -149,7 +149,7 @@ func (e *Engine) offer(in *Input, c Cell, cls *class) Handler {
 			return nil
 		}
 	}
-	for {
+	for !cls.seatless {
 		p := e.search(in, c, cls)
 		if e.ranked && e.interrupted.Load() {
 			e.interrupted.Store(false)
@@ -157,10 +157,7 @@ func (e *Engine) offer(in *Input, c Cell, cls *class) Handler {
 			return e.putOff(in, c, cls)
 		}
 		if p == nil {
-			e.lodge(in, c, cls)
-			cls.list(c)
-			e.settle(in, c, cls)
-			return nil
+			break
 		}
 		if p.recheck {
 			if e.nowKnown = e.nowKnown && p.Guard == nil; e.wallDue() {
@@ -178,6 +175,10 @@ func (e *Engine) offer(in *Input, c Cell, cls *class) Handler {
 		}
 		return p.Handler
 	}
+	e.lodge(in, c, cls)
+	cls.list(c)
+	e.settle(in, c, cls)
+	return nil
 }
 
 // putOff has a value offered again, after what is more urgent.

@@ -8,7 +8,7 @@ import (
 // Priority describes Source.Priority.
 type Priority struct {
 	On
-	Compare func(a, b Cell) int
+	Less func(a, b Cell) bool // by the user's comparison, and then by age
 }
 
 // priority has the admitted values of a view in a queue for each key. Only the first
@@ -35,7 +35,7 @@ func (r *Priority) install(at *installed) {
 		}
 		if p.column == nil {
 			p.groups = newGroups[priorityGroup](in, r.View, r.View.Keys)
-			p.order = index.Order{Lists: &p.Lists, Less: p.less}
+			p.order = index.Order{Lists: &p.Lists, Less: p.Less}
 		}
 		cls.priority, cls.onAdmit = p, append(cls.onAdmit, p)
 	})
@@ -49,13 +49,6 @@ func (in *Input) priorityOver(v *store.View) *priority {
 		}
 	}
 	return nil
-}
-
-func (p *priority) less(a, b Cell) bool {
-	if order := p.Compare(a, b); order != 0 {
-		return order < 0
-	}
-	return p.in.Seq[a] < p.in.Seq[b]
 }
 
 func (p *priority) isFirst(c Cell) bool { return p.of(c).first == c }
@@ -74,7 +67,7 @@ func (p *priority) unlisted(c Cell) bool {
 
 func (p *priority) add(c Cell) {
 	g := p.enter(c)
-	if p.order.Add(&g.queue, c); g.first != 0 && !p.less(c, g.first) {
+	if p.order.Add(&g.queue, c); g.first != 0 && !p.Less(c, g.first) {
 		return
 	}
 	if g.first = c; g.listed != 0 {

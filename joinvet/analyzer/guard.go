@@ -71,8 +71,12 @@ func (c *checker) checkGuard(when *ast.CallExpr) {
 			c.reportf(cond, "this test of %s alone runs for each combination: move it to a Where on its source, which runs once for each value", param.Name())
 			continue
 		}
+		equality := token.EQL
+		if cond.negated {
+			equality = token.NEQ
+		}
 		equal, ok := cond.Expr.(*ast.BinaryExpr)
-		if !ok || !(equal.Op == token.EQL && !cond.negated || equal.Op == token.NEQ && cond.negated) {
+		if !ok || equal.Op != equality {
 			continue
 		}
 		if left, right := only(equal.X), only(equal.Y); left != nil && right != nil && !hasTime(c.TypeOf(equal.X)) {

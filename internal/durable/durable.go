@@ -78,9 +78,9 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 		cases = append(cases, join.ClockFrom(*from.Clock))
 	}
 	st := store.Source[E](j.Events).View().Store
-	st.Note().Driver = &j.driver
+	st.Driver = &j.driver
 	j.selector, err = join.New(cases...)
-	if st.Note().Driver = nil; err != nil {
+	if st.Driver = nil; err != nil {
 		return err
 	}
 	if st.Live > 0 {

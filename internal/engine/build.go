@@ -203,8 +203,8 @@ func (b *Builder) Finish(observed bool) {
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.dynamic = in.dynamic || in.slots == nil && in.Elem.Kind() == reflect.Interface
-		if in.Notes != nil && in.Notes.Driver != nil {
-			e.host = in.Notes.Driver.(Driver).Attach(in, e, e.host)
+		if in.Driver != nil {
+			e.host = in.Driver.(Driver).Attach(in, e, e.host)
 		}
 	}
 	if observed {

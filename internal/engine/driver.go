@@ -9,7 +9,7 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// A Driver is left in the notes of a store, for the next engine that is built on it.
+// A Driver is left in a store, for the next engine that is built on it.
 type Driver interface {
 	// Attach may change the engine's settings, and returns the host to use.
 	Attach(in *Input, e *Engine, host Host) Host

@@ -75,6 +75,9 @@ type Store struct {
 	Owner atomic.Pointer[Claim]
 	// Notes is what one selector leaves for the next.
 	Notes *Notes
+	// Driver, unless nil, is for the engines that are built on the store. Unlike the notes
+	// it is read by those that do not hold it, so only the store's maker may set it.
+	Driver any
 
 	Elem    reflect.Type
 	Channel uintptr // the identity of the channel, or 0
@@ -86,7 +89,6 @@ type Store struct {
 type Notes struct {
 	Columns any // arrays by cell to use again; Shrink drops them
 	Time    any
-	Driver  any
 
 	Suspect      uint64 // the sequence number of a value that made user code panic
 	SuspectSince int64  // the wall time of that, or 0

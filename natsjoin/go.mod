@@ -5,7 +5,7 @@ go 1.26.0
 require (
 	github.com/nats-io/nats-server/v2 v2.15.3
 	github.com/nats-io/nats.go v1.56.0
-	github.com/joinery/joinery v0.0.0-20261222232915-aee81b737c80
+	github.com/joinery/joinery v0.0.0-20261222234701-7b10ecd7e4b6
 	github.com/stretchr/testify v1.12.1
 	go.uber.org/goleak v1.3.0
 	golang.org/x/sync v0.25.0

@@ -241,3 +241,32 @@ func ExampleActor_Leftovers() {
 	fmt.Println(a.Leftovers())
 	// Output: [2]
 }
+
+// Send never blocks. Its error says whether another try can help.
+func ExampleRef_Send() {
+	start := make(chan struct{})
+	a := actorkit.Spawn(context.Background(), func(context.Context, actorkit.Self[int]) (struct{}, error) {
+		<-start
+		return struct{}{}, nil
+	}, actorkit.Capacity(1))
+	fmt.Println(a.Ref().Send(1))
+	fmt.Println("try later:", errors.Is(a.Ref().Send(2), actorkit.ErrMailboxFull))
+	close(start)
+	<-a.Done()
+	fmt.Println("give up:", errors.Is(a.Ref().Send(3), actorkit.ErrStopped))
+	// Output:
+	// <nil>
+	// try later: true
+	// give up: true
+}
+
+// A panic with an error unwraps to that error.
+func ExamplePanicError() {
+	ctx := context.Background()
+	a := actorkit.Spawn(ctx, func(context.Context, actorkit.Self[int]) (int, error) { panic(errors.ErrUnsupported) })
+	_, err := a.Wait(ctx)
+	if p, ok := errors.AsType[*actorkit.PanicError](err); ok {
+		fmt.Println(p.Value, errors.Is(err, errors.ErrUnsupported))
+	}
+	// Output: unsupported operation true
+}

@@ -2,6 +2,7 @@ package chanset_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -46,4 +47,35 @@ func ExampleSet_Wait() {
 	chanset.Add(&set, make(chan int), func(int, bool) {})
 	fmt.Println(set.Poll() || set.Wait(context.Background(), time.After(time.Millisecond)))
 	// Output: false
+}
+
+func ExampleSet_Recv() {
+	var set chanset.Set
+	ch := make(chan int)
+	close(ch)
+	chanset.Add(&set, ch, func(int, bool) { fmt.Println("closed") })
+	fmt.Println(set.Recv(context.Background()))
+	fmt.Println(errors.Is(set.Recv(context.Background()), chanset.ErrEmpty))
+	// Output:
+	// closed
+	// <nil>
+	// true
+}
+
+func ExampleQueue() {
+	var (
+		set   chanset.Set
+		queue chanset.Queue[string]
+	)
+	queue.Put("one")
+	queue.Put("two")
+	queue.Close()
+	chanset.AddQueue(&set, &queue, func(s string, ok bool) { fmt.Printf("%q %t\n", s, ok) })
+	for set.Open() > 0 {
+		_ = set.Recv(context.Background())
+	}
+	// Output:
+	// "one" true
+	// "two" true
+	// "" false
 }

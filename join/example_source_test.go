@@ -4,6 +4,7 @@ package join_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -146,4 +147,22 @@ func ExampleOn6() {
 		return say[string]("word:")(a + b + c + d + e + f)
 	})))
 	// Output: word: abcdef
+}
+
+// A source belongs to one running selector at a time, so a handler cannot select on it.
+func ExampleSelect_busy() {
+	ctx, numbers := context.Background(), join.Values(1, 2)
+	err := join.Select(ctx, join.On(numbers).Do(func(int) error {
+		return join.Select(ctx, join.On(numbers).Do(say[int]("inner")))
+	}))
+	fmt.Println(errors.Is(err, join.ErrBusy), numbers.Drain())
+	// Output: true [2]
+}
+
+// Values that nothing takes end the selector before they use up the memory. None is lost.
+func ExampleSelect_full() {
+	orders, payments := join.Values(make([]int, 1<<20+1)...), join.Values[string]()
+	err := join.Select(context.Background(), join.On2(orders, payments).Do(say2[int, string]("ship")))
+	fmt.Println(errors.Is(err, join.ErrFull), len(orders.Drain()))
+	// Output: true 1048577
 }

@@ -11,6 +11,46 @@ import (
 	"github.com/joinery/joinery/matchers/matchertest"
 )
 
+// All six give the same match: the one that holds the oldest values.
+func Example() {
+	for _, matcher := range []matchers.Factory{
+		matchers.Indexed, matchers.BruteForce, matchers.StatefulTree,
+		matchers.WhileLazy, matchers.LazyParallel, matchers.FilteringParallel,
+	} {
+		numbers := join.Values(2, 4, 9)
+		err := join.Select(context.Background(),
+			join.Using(matcher),
+			join.On2(numbers, numbers).When(func(a, b int) bool { return a+b > 10 }).Do(func(a, b int) error {
+				_, err := fmt.Print("(", a, b, ")")
+				return err
+			}),
+		)
+		if err != nil {
+			fmt.Println(err)
+		}
+	}
+	// Output: (2 9)(2 9)(2 9)(2 9)(2 9)(2 9)
+}
+
+// A matcher alone, on a pattern of two values with one key. It sees handles, never payloads.
+func ExampleSpec() {
+	keys := map[matchers.Handle]uint32{1: 0, 2: 1, 3: 0}
+	key := matchers.Key{Of: func(h matchers.Handle) uint32 { return keys[h] }}
+	m := matchers.Indexed(matchers.Spec{
+		Views:    []matchers.View{{Keys: []matchers.Key{key}}},
+		Patterns: []matchers.Pattern{{Slots: []matchers.Slot{{View: 0, Count: 2}}}},
+		Stopped:  func() bool { return false },
+	})
+	for h := matchers.Handle(1); h <= 3; h++ {
+		_, match := m.Offer(matchers.Value{Handle: h, Views: []int{0}})
+		fmt.Println(match)
+	}
+	// Output:
+	// []
+	// []
+	// [1 3]
+}
+
 // scanner is a matcher written from scratch: a list of the waiting values, and a
 // backtracking search that checks keys as it goes.
 type scanner struct {

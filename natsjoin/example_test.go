@@ -124,6 +124,64 @@ func ExamplePoisoned() {
 	// <nil>
 }
 
+// A store outside NATS stays free of duplicates if its rows are keyed by the match.
+func ExamplePartition_MatchID() {
+	ctx := context.Background()
+	shop, _, stop := openShop(ctx)
+	defer stop()
+	fmt.Println(shop.Publish(ctx, Order{"A1", "kettle"}))
+
+	rows := map[string]Event{}
+	for _, outcome := range []error{errors.New("failed after the write"), join.Stop} {
+		fmt.Println(shop.Run(ctx, natsjoin.Worker[Event]{
+			Cases: func(_ context.Context, p *natsjoin.Partition[Event]) []join.Case {
+				return []join.Case{join.On(p.Events).Do(func(e Event) error {
+					rows[p.MatchID()] = e
+					return outcome
+				})}
+			},
+		}))
+	}
+	fmt.Println(len(rows), "row")
+	// Output:
+	// <nil>
+	// failed after the write
+	// <nil>
+	// 1 row
+}
+
+// A newer publisher has a kind of event that this worker does not know.
+func ExampleFault() {
+	ctx := context.Background()
+	shop, js, stop := openShop(ctx)
+	defer stop()
+	type Refund struct{ Payment }
+	codec := natsjoin.JSON(map[string]Event{"refund": Refund{}})
+	newer := must(natsjoin.Open(ctx, js, natsjoin.Config[Event]{Name: "SHOP", Partitions: 1, Key: Event.Ref, Codec: codec}))
+	fmt.Println(newer.Publish(ctx, Refund{Payment{"A1", 4500}}))
+
+	fmt.Println(shop.Run(ctx, natsjoin.Worker[Event]{
+		Cases: func(_ context.Context, p *natsjoin.Partition[Event]) []join.Case {
+			return []join.Case{join.On(p.Events).Do(func(Event) error { return nil })}
+		},
+		Fault: func(_ context.Context, _ *natsjoin.Partition[Event], f natsjoin.Fault) error {
+			switch {
+			case errors.Is(f.Err, natsjoin.ErrUnknownKind):
+				fmt.Println("event", f.Seq, "is kept for a newer worker")
+			case errors.Is(f.Err, natsjoin.ErrMisplaced):
+				fmt.Println("a publisher has another Key")
+			case errors.Is(f.Err, natsjoin.ErrRemoved):
+				fmt.Println("a waiting event was deleted")
+			}
+			return join.Stop // a service would return nil, and go on
+		},
+	}))
+	// Output:
+	// <nil>
+	// event 1 is kept for a newer worker
+	// <nil>
+}
+
 func ExampleStream_Status() {
 	ctx := context.Background()
 	shop, js, stop := openShop(ctx)

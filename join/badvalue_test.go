@@ -131,3 +131,34 @@ func TestGoroutinesMayDrainTheSourcesOfAnIdleSelector(t *testing.T) {
 	wg.Wait()
 	assert.Len(t, drained, 1000)
 }
+
+// The arrival is discarded with its partner, and the watcher panics between the two.
+func TestAPanicAfterTheArrivalHasGoneLeavesNoSuspect(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var expired []string
+		late, early := join.Values[string](), join.Values[string]()
+		early.PutNow("early")
+		late.Put("late")
+		asked, discarded := 0, 0
+		gone := func(string) bool { asked++; return asked > 2 } // not on arrival, but before the match
+		expire := late.Expire(time.Second, into(&expired))
+		require.PanicsWithValue(t, "watcher", func() {
+			_ = join.Select(t.Context(),
+				join.On2(late, early).Do(ignore2), late.Discard(gone), early.Discard(gone), expire,
+				join.Watch(func(e join.Event) {
+					if e.Kind != join.Discarded {
+						return
+					}
+					if discarded++; discarded == 2 {
+						panic("watcher")
+					}
+				}))
+		})
+
+		time.Sleep(time.Hour)
+		require.NoError(t, join.Select(t.Context(), join.On2(late, early).Do(ignore2), expire))
+		assert.Empty(t, expired)
+		assert.Zero(t, late.Len())
+		assert.Equal(t, []string{"early"}, early.Drain())
+	})
+}

@@ -20,6 +20,8 @@ func (e *Engine) Abort() {
 	}
 	if in.Staged {
 		e.commit(in)
+	} else if in.Seq[c] == 0 { // it was discarded before the panic
+		return
 	}
 	notes := in.Note()
 	if notes.Suspect != in.Seq[c] {
@@ -54,8 +56,8 @@ func (e *Engine) expireSuspect() Handler {
 		if in.ruled == nil || len(in.expiring.rules) == 0 || in.Notes == nil || !in.Notes.Stuck {
 			continue
 		}
-		c := Cell(slices.Index(in.Seq, in.Notes.Suspect))
-		if c < 0 {
+		c := in.SuspectCell()
+		if c == 0 {
 			in.Notes.Stuck = false
 			continue
 		}

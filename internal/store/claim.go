@@ -1,5 +1,7 @@
 package store
 
+import "slices"
+
 // A Claim is a store's record of the selector that holds it.
 type Claim struct {
 	Holder Holder
@@ -56,16 +58,21 @@ func (b *Buffer[T]) putNow(v T) {
 	}
 }
 
-// TakeSuspect removes and returns the value that last made user code panic, if it
-// still waits.
+// SuspectCell returns the cell of the value that last made user code panic, or 0 if
+// none such waits.
+func (st *Store) SuspectCell() Cell {
+	// A free cell has the number 0, and the first is always free.
+	return Cell(max(slices.Index(st.Seq, st.Note().Suspect), 0))
+}
+
+// TakeSuspect removes and returns that value, if there is one.
 func (b *Buffer[T]) TakeSuspect() (v T, ok bool) {
 	b.Disown()
-	for c, seq := range b.Seq {
-		if seq != 0 && seq == b.Note().Suspect {
-			v = b.Vals[c]
-			b.remove([]Cell{Cell(c)})
-			return v, true
-		}
+	c := b.SuspectCell()
+	if c == 0 {
+		return v, false
 	}
-	return v, false
+	v = b.Vals[c]
+	b.remove([]Cell{c})
+	return v, true
 }

@@ -15,10 +15,10 @@ import (
 	"github.com/joinery/joinery/internal/ordered"
 )
 
-// Indexed is the matcher for patterns that need a search. It indexes values by view and key, and stores
-// no partial matches, so its memory is linear in the values that wait. Without
-// a guard it takes the oldest candidates of each slot. With one it tries
-// combinations from the fairest on, each once in its life.
+// Indexed is the matcher for patterns that need a search. It indexes values by
+// view and key, and stores no partial matches, so its memory is linear in the
+// values that wait. Without a guard it takes the oldest candidates of each slot.
+// With one it tries combinations from the fairest on, each once in its life.
 var Indexed Factory = newIndexed
 
 type indexed struct {

@@ -3,8 +3,8 @@
 //
 // Programs choose one by passing a [Factory] to join.Using. All six here give
 // the same matches; [Indexed] is nearly always the fastest, and the default for
-// patterns that need a search. To
-// write another, implement [Matcher] and check it with package matchertest.
+// patterns that need a search. To write another, implement [Matcher] and check it
+// with package matchertest.
 //
 // # The rule
 //

@@ -10,8 +10,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"time"
-
-	"github.com/joinery/joinery/join"
 )
 
 // Poisoned is what [Worker.Poison] is given.
@@ -102,7 +100,7 @@ func (t *turn[E]) expel(cause error) error {
 		poisoned.Events = append(poisoned.Events, e)
 	}
 	t.call = call{kind: "poisoned", seqs: f.Events}
-	if err = t.worker.Poison(t.ctx, t.partition, poisoned); err != nil && !errors.Is(err, join.Stop) {
+	if err = t.worker.Poison(t.ctx, t.partition, poisoned); !isHandled(err) {
 		return err
 	}
 	for _, seq := range f.Events {

@@ -81,7 +81,7 @@ func (t *turn[E]) run(outer context.Context, cause error) (err error) {
 			return f
 		}
 	}
-	if err != nil && !errors.Is(err, join.Stop) && t.cutShort(err) {
+	if !isHandled(err) && t.cutShort(err) {
 		return nil // a handler that did not finish will run again
 	}
 	return err
@@ -170,7 +170,7 @@ func (t *turn[E]) settle() error {
 		}
 		t.call = call{}
 		ran, err := t.poll()
-		if err != nil && !errors.Is(err, join.Stop) {
+		if !isHandled(err) {
 			return err
 		}
 		if kind, taken := t.join.Handling(); ran && len(taken) == 0 {

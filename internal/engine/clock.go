@@ -132,9 +132,7 @@ func (e *Engine) wallNow() int64 {
 func (e *Engine) wallAt(t time.Time) int64 { return e.host.At(t, e.wallNow()) }
 
 // overdue reports whether a deadline must run before anything matches.
-func (e *Engine) overdue() bool {
-	return e.todo&deadlineStage != 0 || e.nextWall != Never && e.wallDueNow()
-}
+func (e *Engine) overdue() bool { return e.todo&deadlineStage != 0 || e.wallDue() }
 
 func (e *Engine) wallDue() bool { return e.nextWall != Never && e.wallDueNow() }
 

@@ -153,7 +153,9 @@ func (e *Engine) offer(in *Input, c Cell, cls *class) Handler {
 		p := e.search(in, c, cls)
 		if e.ranked && e.interrupted.Load() {
 			e.interrupted.Store(false)
-			cls.withdraw(c, p == nil)
+			if p == nil {
+				cls.withdraw(c)
+			}
 			return e.putOff(in, c, cls)
 		}
 		if p == nil {
@@ -261,11 +263,8 @@ func (e *Engine) interrupt() bool {
 	return true
 }
 
-// withdraw undoes a search that found nothing, if it did.
-func (cls *class) withdraw(c Cell, nothing bool) {
-	if !nothing {
-		return
-	}
+// withdraw undoes a search that found nothing.
+func (cls *class) withdraw(c Cell) {
 	for _, s := range cls.seats {
 		s.withdraw()
 	}

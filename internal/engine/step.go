@@ -27,7 +27,7 @@ const (
 // new moment: until the next call, the wall clock is read at most once.
 func (e *Engine) Busy() bool {
 	e.nowKnown = false
-	return e.todo != 0 || e.nextWall != Never && e.wallDueNow()
+	return e.todo != 0 || e.wallDue()
 }
 
 // Step does the most urgent thing, which may give a handler to run. It reports ready

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/joinery/joinery/internal/store"
@@ -30,14 +31,7 @@ type silence struct {
 
 func (r *Tolerate) install(at *installed) {
 	s := at.in.stamped()
-	for _, f := range [...]struct {
-		to   *time.Duration
-		from time.Duration
-	}{{&s.Late, r.Late}, {&s.Silent, r.Silent}, {&s.Ahead, r.Ahead}} {
-		if f.from != 0 {
-			*f.to = f.from
-		}
-	}
+	s.Late, s.Silent, s.Ahead = cmp.Or(r.Late, s.Late), cmp.Or(r.Silent, s.Silent), cmp.Or(r.Ahead, s.Ahead)
 	s.timer.alarm = s
 	at.in.e.event.tolerated = at.in.e.event.tolerated || s.Silent > 0
 }
@@ -132,8 +126,7 @@ func (t *eventTime) probe() (h Handler, more bool) {
 	if d, ok := s.next(); ok && d.at.whole <= t.e.wallNow() {
 		s.setSilent(true)
 		s.hold(false)
-		t.since = max(t.since, d.at.whole)
-		if t.silent == 1 {
+		if t.silent == 1 || d.at.whole > t.since {
 			t.since = d.at.whole
 		}
 		t.tick()

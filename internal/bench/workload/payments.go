@@ -44,12 +44,6 @@ var errExpired = errors.New("a payment expired")
 // SelectLoop is the keyed join by hand: one select, and one map of values that
 // takes one lookup and one update for each arrival.
 func (p *Payments) SelectLoop() Consumer {
-	type partial struct {
-		r    Request
-		m    Merchant
-		c    Customer
-		have uint8
-	}
 	open := map[int]partial{}
 	return func(ctx context.Context) error {
 		for {

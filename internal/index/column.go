@@ -1,6 +1,15 @@
-// Package index has the small structures that find waiting values: a table of
-// keys, lists in order of age, and queues in any order. They hold the numbers of
-// cells, and know nothing of what is in them.
+// Package index has the small data structures with which a selector finds its
+// waiting values:
+//
+//   - [Table] is a hash table that gives each key a small number, its row.
+//   - [Lists] is many doubly linked lists of cells, such as one for each key.
+//   - [Queue], with an [Order], is a priority queue of cells.
+//   - [Heap] is a priority queue of pointers, for things other than values.
+//
+// Rows and cells are array indices, so what belongs to one is kept in parallel
+// arrays, which [At] grows. That costs no allocation for each value, and leaves few
+// pointers for the garbage collector to follow. Nothing here looks at a value, or is
+// safe for concurrent use.
 package index
 
 import "math/bits"
@@ -9,9 +18,9 @@ import "math/bits"
 // from 1, so that 0 means none.
 type Cell = int32
 
-// Room returns the length to give an array that must have index i. Lengths double
-// while that wastes little, and then grow by an eighth. Parallel arrays that all
-// use it end up equally long.
+// Room returns the length to give an array that must have index i. Lengths double up
+// to 65,536, and then grow by at most an eighth, so that a large array wastes little.
+// The result depends only on i, so parallel arrays end up equally long.
 func Room(i int) int {
 	const fewest, doubling = 4, 1 << 16
 	if i < doubling {
@@ -21,14 +30,15 @@ func Room(i int) int {
 	return (i/step + 1) * step
 }
 
-// Resized returns a copy of s with length n.
+// Resized returns a copy of s that is cut, or padded with zero values, to length n.
 func Resized[T any](s []T, n int) []T {
 	t := make([]T, n)
 	copy(t, s)
 	return t
 }
 
-// At returns the address of element i of *s, which it lengthens if need be.
+// At returns the address of element i of *s, which it lengthens if need be. The
+// address is good until the slice is next lengthened.
 func At[T any](s *[]T, i int32) *T {
 	if int(i) >= len(*s) {
 		*s = Resized(*s, Room(int(i)))

@@ -2,24 +2,27 @@ package index
 
 import "container/heap"
 
-// A Place is embedded in the members of a [Heap].
-type Place struct{ at int } // the index plus one, or 0
+// A Place is embedded in each member of a [Heap]. It records where the member is, so
+// that it can be moved or removed without a search. A member can be in one heap only.
+type Place struct{ at int } // the index plus one, or 0 if it is in no heap
 
 func (p *Place) place() *Place { return p } //nolint:unused // Heap calls it through its constraint.
 
 // InHeap reports whether the member is in its heap.
 func (p *Place) InHeap() bool { return p.at != 0 }
 
-// A Member is a pointer to a struct that embeds Place.
+// A Member is a pointer to a struct that embeds Place. Before orders the heap.
 type Member[T any] interface {
 	place() *Place
 	Before(T) bool
 }
 
-// A Heap has its first member at index 0, and the next at 1 or 2.
+// A Heap is a binary min-heap. Callers may read the slice: the first member is at
+// index 0, and the second at 1 or 2. The zero value is empty.
 type Heap[T Member[T]] []T
 
-// Put adds m, or moves it if it is there and has changed.
+// Put adds m. If m is in the heap already, Put moves it to where it now belongs, and
+// so must be called after any change to what Before compares.
 func (h *Heap[T]) Put(m T) {
 	if at := m.place().at; at == 0 {
 		heap.Push((*sorted[T])(h), m)
@@ -35,6 +38,7 @@ func (h *Heap[T]) Remove(m T) {
 	}
 }
 
+// sorted implements heap.Interface, whose methods would otherwise be exported by Heap.
 type sorted[T Member[T]] []T
 
 func (s sorted[T]) Len() int           { return len(s) }

@@ -4,9 +4,12 @@ package index
 // known by its head, the first cell or 0, which the caller keeps. Each operation
 // takes constant time. The zero value is ready for use.
 //
-// A list is a circle of links. A cell that is alone needs none, so lists of one,
-// as most keys have, take no memory. Lists may be abandoned: the links of their
-// cells are written before they are next read.
+// A list is circular and doubly linked, through an array indexed by cell. A cell that
+// is alone needs no links: they may be zero, or beyond the end of the array. So lists
+// of one, as most keys have, take no memory.
+//
+// A caller may drop a whole list by forgetting its head. The stale links do no harm,
+// since Push overwrites those of a cell before anything reads them.
 type Lists struct{ links []link }
 
 type link struct{ prev, next Cell }
@@ -17,11 +20,13 @@ func (l *Lists) Push(head *Cell, c Cell) {
 		l.link(*head, c)
 		return
 	}
-	if *head = c; int(c) < len(l.links) {
+	*head = c
+	if int(c) < len(l.links) {
 		l.links[c] = link{}
 	}
 }
 
+// link appends c to a list that is not empty.
 func (l *Lists) link(head, c Cell) {
 	At(&l.links, max(head, c))
 	last := l.Last(head)
@@ -31,7 +36,7 @@ func (l *Lists) link(head, c Cell) {
 
 // Remove takes c out of a list that has it.
 func (l *Lists) Remove(head *Cell, c Cell) {
-	if int(c) >= len(l.links) {
+	if int(c) >= len(l.links) { // it has no links, so it is alone
 		*head = 0
 		return
 	}
@@ -40,11 +45,12 @@ func (l *Lists) Remove(head *Cell, c Cell) {
 
 func (l *Lists) unlink(head *Cell, c Cell) {
 	k := l.links[c]
-	if k.next == 0 || k.next == c {
+	if k.next == 0 || k.next == c { // it is alone
 		*head = 0
 		return
 	}
-	if l.links[k.prev].next, l.links[k.next].prev = k.next, k.prev; *head == c {
+	l.links[k.prev].next, l.links[k.next].prev = k.next, k.prev
+	if *head == c {
 		*head = k.next
 	}
 }

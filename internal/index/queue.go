@@ -1,27 +1,30 @@
 package index
 
-// A Queue holds cells in the order of an [Order]. The zero value is empty.
+// A Queue is a priority queue of cells, which is used through the methods of an
+// [Order]. The zero value is empty.
 //
 // Cells that come in order, as deadlines nearly always do, form a list and take
 // constant time. The others go to a binary heap.
 type Queue struct {
-	heap []Cell
-	head Cell
+	heap []Cell // the cells that came out of order
+	head Cell   // the list of those that came in order
 }
 
 // Empty reports whether q has no cell.
 func (q *Queue) Empty() bool { return q.head == 0 && len(q.heap) == 0 }
 
-// An Order sorts any number of queues, each cell in at most one.
+// An Order is what any number of queues share, such as one queue for each key: the
+// comparison and the links. A cell is in at most one of those queues.
 type Order struct {
-	// Lists has the links of a listed cell, and the place of one in a heap.
+	// Lists has the links of each cell that is in a queue's list. For a cell in a
+	// queue's heap, the same entry holds its index there.
 	Lists *Lists
 	// Less is a strict order that does not change for the cells held. If it is
 	// nil, cells stay in the order added.
 	Less func(a, b Cell) bool
 }
 
-// inHeap is link.prev for a cell whose link.next is its place in a heap.
+// inHeap, as link.prev, marks a cell that is in a heap. Its link.next is its index.
 const inHeap = -1
 
 // First returns the first cell of q, or 0.
@@ -43,7 +46,8 @@ func (o *Order) Add(q *Queue, c Cell) {
 	o.rise(q.heap, len(q.heap)-1, c)
 }
 
-// Remove takes c out of q, which has it. It does not compare c.
+// Remove takes c out of q, which has it. It never passes c to Less, so the value in
+// that cell may be gone already.
 func (o *Order) Remove(q *Queue, c Cell) {
 	links := o.Lists.links
 	if int(c) >= len(links) || links[c].prev != inHeap {
@@ -52,8 +56,10 @@ func (o *Order) Remove(q *Queue, c Cell) {
 	}
 	hole, n := int(links[c].next), len(q.heap)-1
 	last := q.heap[n]
-	if q.heap = q.heap[:n]; hole < n {
-		// The last cell belongs near the bottom, so the hole sinks all the way first.
+	q.heap = q.heap[:n]
+	if hole < n {
+		// The last cell fills the hole. It probably belongs near the bottom, so it takes
+		// fewer comparisons to move the hole down to a leaf and let the cell rise from there.
 		for child := 2*hole + 1; child < n; child = 2*hole + 1 {
 			if child+1 < n && o.Less(q.heap[child+1], q.heap[child]) {
 				child++
@@ -63,12 +69,14 @@ func (o *Order) Remove(q *Queue, c Cell) {
 		}
 		o.rise(q.heap, hole, last)
 	}
-	// Without this, each queue in turn could keep the room of a past burst.
+	// Shrink a heap that is mostly unused. Otherwise every queue that has ever had a
+	// burst would keep the memory for it.
 	if cap(q.heap) > 64 && n < cap(q.heap)/8 {
 		q.heap = append(make([]Cell, 0, 2*n), q.heap...)
 	}
 }
 
+// rise puts c in the hole at index i, or as far above it as c belongs.
 func (o *Order) rise(heap []Cell, i int, c Cell) {
 	for ; i > 0 && o.Less(c, heap[(i-1)/2]); i = (i - 1) / 2 {
 		o.put(heap, i, heap[(i-1)/2])
@@ -77,11 +85,13 @@ func (o *Order) rise(heap []Cell, i int, c Cell) {
 }
 
 func (o *Order) put(heap []Cell, i int, c Cell) {
-	heap[i], o.Lists.links[c] = c, link{inHeap, Cell(i)}
+	heap[i] = c
+	o.Lists.links[c] = link{inHeap, Cell(i)}
 }
 
-// Visit calls visit for the cells of q, the early ones first. If that returns
-// false, any cells that sort after its own may be passed over.
+// Visit calls visit for the cells of q, in an order that is only roughly sorted. By
+// returning false, visit says that it needs no cell that sorts after this one. Visit
+// then skips some of those, and never one that sorts before it.
 func (o *Order) Visit(q *Queue, visit func(Cell) bool) {
 	for c := q.head; c != 0 && visit(c); {
 		c = o.Lists.Next(q.head, c)

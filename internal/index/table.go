@@ -10,26 +10,27 @@ import (
 // so they can index arrays.
 type Row = int32
 
-// Keys is a [Table] without its type.
+// Keys is a [Table] for code that does not know the type of its keys.
 type Keys interface {
 	Delete(Row)
 	Len() int
 }
 
-// A Table numbers keys. It is not a Go map because a map must hash a key again to
-// delete it, needs a second look-up to insert after a miss, and cannot delete NaN.
+// A Table is a hash table that gives each key a [Row]. It is not a Go map because a
+// map must hash a key again to delete it, needs a second look-up to insert after a
+// miss, and cannot delete NaN.
 //
-// Each bucket starts a chain of entries, linked through next. So is the chain of
-// those that are free, from which the one last used, and still in the cache, is
-// taken first.
+// Collisions are chained: a bucket holds the row of its first entry, and each entry
+// that of the next. Deleted entries form a free list through the same field. The one
+// deleted last is reused first, since it is likely to be in the processor's cache.
 type Table[K comparable] struct {
-	buckets []Row // a power of two
-	entries []entry[K]
-	free    Row
-	top     Row // the highest ever used
-	used    int
-	salt    [2]uint64
-	seed    maphash.Seed
+	buckets []Row        // its length is a power of two
+	entries []entry[K]   // by row
+	free    Row          // the head of the free list, or 0
+	top     Row          // the highest row ever used
+	used    int          // the number of keys
+	salt    [2]uint64    // randomises the hash of an integer key
+	seed    maphash.Seed // randomises that of any other
 }
 
 type entry[K comparable] struct {
@@ -73,24 +74,29 @@ func (t *Table[K]) Row(k K) Row {
 	}
 	e := &t.entries[r]
 	t.free = e.next
-	e.key, e.hash, e.next, *bucket = k, hash, *bucket, r
-	if t.used++; t.used > len(t.buckets)/2 && t.crowded() {
+	e.key, e.hash = k, hash
+	e.next, *bucket = *bucket, r
+	t.used++
+	if t.used > len(t.buckets)/2 && t.shouldGrow() {
 		t.grow()
 	}
 	return r
 }
 
-// mix hashes an integer with two folded multiplications, and no call.
+// mix hashes an integer by multiplying twice, and each time combining the halves of
+// the product. Unlike maphash it is inlined, which matters for the commonest keys.
 func mix(n uint64, salt *[2]uint64) uint32 {
 	hi, lo := bits.Mul64(n^salt[0], n^salt[1])
 	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
 	return uint32(hi ^ lo)
 }
 
-// crowded lets a large table fill further than a small one, to save memory.
-func (t *Table[K]) crowded() bool { return len(t.buckets) < 1<<17 || t.used > len(t.buckets) }
+// shouldGrow is asked of a table that has more keys than half its buckets. A small
+// one grows then. To save memory, a large one waits until it has more keys than buckets.
+func (t *Table[K]) shouldGrow() bool { return len(t.buckets) < 1<<17 || t.used > len(t.buckets) }
 
-// grow is called only when more rows are in use than ever, so none is free.
+// grow doubles the buckets. It runs only when the table has more keys than ever
+// before, so the free list is empty and every row up to top has a key.
 func (t *Table[K]) grow() {
 	t.buckets = make([]Row, 2*len(t.buckets))
 	for r := Row(1); r <= t.top; r++ {
@@ -108,12 +114,13 @@ func (t *Table[K]) Delete(r Row) {
 		link = &t.entries[*link].next
 	}
 	*link = e.next
-	*e, t.free = entry[K]{next: t.free}, r
+	*e = entry[K]{next: t.free}
+	t.free = r
 	t.used--
 }
 
 // Key returns the key of a row.
 func (t *Table[K]) Key(r Row) K { return t.entries[r].key }
 
-// Len returns the number of rows.
+// Len returns the number of keys.
 func (t *Table[K]) Len() int { return t.used }

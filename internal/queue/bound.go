@@ -13,14 +13,19 @@ var (
 	ErrFull   = errors.New("queue is full")
 )
 
-// bound counts a value from the moment it is accepted until Release, which can
-// be long after Pop. Writers wait only while held >= limit.
+// A bound limits the values of a queue and of its reader together. A value takes a
+// place when it is accepted and keeps it until Release, which can be long after Pop:
+// a message that waits for a match still counts against its mailbox's capacity.
+//
+// Put and Hold ignore the limit, so held can exceed it. Writers wait only while
+// held >= limit.
 type bound[T any] struct {
-	limit, held int
+	limit, held int       // how many places there are, and how many are taken
 	waiters     list.List // of *waiter[T], oldest first
 	crowded     bool      // a writer has found no room since the last Refill
 }
 
+// A waiter is a call of OfferWait that is blocked.
 type waiter[T any] struct {
 	v      T
 	result chan error // receives once, under the queue's mutex
@@ -32,15 +37,19 @@ func (b *bound[T]) refuseAll() {
 	}
 }
 
+// next removes and returns the waiter that came first.
 func (b *bound[T]) next() *waiter[T] {
 	return b.waiters.Remove(b.waiters.Front()).(*waiter[T])
 }
 
 // SetBound makes Offer, OfferWait and Reserve respect a limit. It must be
 // called before any other use of q.
-func (q *Queue[T]) SetBound(limit int) { q.bound, q.bounded = &bound[T]{limit: limit}, true }
+func (q *Queue[T]) SetBound(limit int) {
+	q.bound = &bound[T]{limit: limit}
+	q.bounded = true
+}
 
-// admit takes one place. The caller holds q.mu.
+// admit takes a place for a new value, or returns why it cannot. The caller holds q.mu.
 func (q *Queue[T]) admit() error {
 	if q.closed {
 		return ErrClosed
@@ -55,13 +64,15 @@ func (q *Queue[T]) admit() error {
 	return nil
 }
 
-// crowd asks the reader to make room. The caller holds q.mu.
+// crowd makes the next Refill report Crowded, so that the reader can make room by
+// dropping values that it no longer needs. The caller holds q.mu.
 func (q *Queue[T]) crowd() {
 	q.bound.crowded = true
 	q.wake()
 }
 
-// Remind asks the reader again to make room, if there is none.
+// Remind makes the next Refill report Crowded if q is at its bound. It is for when a
+// value has become useless, so that the reader may now be able to make room.
 func (q *Queue[T]) Remind() {
 	if !q.bounded {
 		return
@@ -85,8 +96,10 @@ func (q *Queue[T]) Offer(v T) error {
 	return nil
 }
 
-// OfferWait is Offer, but waits its turn for room. It returns nil exactly when
-// v was appended. Once refused is closed, it takes q for closed.
+// OfferWait appends v, and blocks while q is at its bound. Blocked writers get room in
+// the order in which they came. It returns nil exactly when v was appended. Otherwise
+// it returns ErrClosed if q is closed, ctx.Err() if ctx ends while it is blocked, or
+// ErrClosed if refused, which may be nil, is closed while it is blocked.
 func (q *Queue[T]) OfferWait(ctx context.Context, refused <-chan struct{}, v T) error {
 	q.mu.Lock()
 	switch err := q.admit(); {
@@ -110,21 +123,23 @@ func (q *Queue[T]) OfferWait(ctx context.Context, refused <-chan struct{}, v T) 
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if len(w.result) > 0 {
+	if len(w.result) > 0 { // the answer came before this goroutine had the lock
 		return <-w.result
 	}
 	q.bound.waiters.Remove(place)
 	return cmp.Or(ctx.Err(), ErrClosed)
 }
 
-// Reserve takes a place as Offer would, for a value that comes later.
+// Reserve takes a place as Offer would, for a message that is to be sent after a delay.
+// The caller must Release the place.
 func (q *Queue[T]) Reserve() error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return q.admit()
 }
 
-// Hold takes a place whatever the bound, for a value that does not pass through q.
+// Hold takes a place even beyond the bound, for a value that reaches the reader
+// without passing through q. The caller must Release the place.
 func (q *Queue[T]) Hold() {
 	if q.bounded {
 		q.mu.Lock()
@@ -133,7 +148,8 @@ func (q *Queue[T]) Hold() {
 	}
 }
 
-// Release gives up the place of one value or reservation.
+// Release gives up the place of one value or reservation. If that makes room, the place
+// goes straight to the writer that has waited longest, whose value is appended.
 func (q *Queue[T]) Release() {
 	if q.bounded {
 		q.release()

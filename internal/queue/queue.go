@@ -1,11 +1,16 @@
 // Package queue is the many-writer, one-reader queue behind chanset.Queue,
 // every join.Source and every actor's mailbox.
 //
-// Writers append to one slice under a mutex. The reader swaps that slice for
-// its own spent one and then reads without locking. A long backlog is kept in
-// chunks, so that it is never copied and is freed as it is read. The order of the
-// queue is out[head:], the chunks of full, and in. A reader that finds the queue
-// empty leaves a Waker, which is called exactly once, by the next Put or Close.
+// Writers append to one slice under a mutex. The reader swaps that slice for the one
+// that it has finished, and then reads without locking. A long backlog is kept in
+// chunks, so that it is never copied and is freed as it is read. From oldest to newest,
+// the values are in out[head:], the chunks of full, and in.
+//
+// The reader never blocks here, since it may have other things to wait for. When it
+// finds the queue empty it leaves a [Waker]. That is called once, at the next change:
+// a new value, Close, or a writer that finds no room.
+//
+// A queue may have a bound, which is how an actor's mailbox pushes back on its senders.
 package queue
 
 import (
@@ -13,29 +18,31 @@ import (
 	"sync"
 )
 
-// chunk is the length from which a slice is not grown.
+// chunk is the length from which the writers start a new slice, rather than grow theirs.
 const chunk = 2048
 
-// A Waker is told that a queue it found empty has changed. Wake is called
-// under the queue's mutex, and must not block.
+// A Waker tells the reader that a queue it found empty has changed. Wake runs on the
+// writer's goroutine and under the queue's mutex, so it must not block.
 type Waker interface{ Wake() }
 
-// Queue is unbounded until SetBound is called. The zero value is empty and open.
+// A Queue is first in, first out, and unbounded unless SetBound is called. The zero
+// value is empty and open.
 type Queue[T any] struct {
-	mu      sync.Mutex
-	in      []T
-	sleeper Waker
-	bound   *bound[T] // the pointer is fixed before use; mu guards what it points to
+	mu      sync.Mutex // guards all but bounded, out and head
+	in      []T        // the newest values, to which writers append
+	sleeper Waker      // set while the reader waits to hear of a change
+	bound   *bound[T]  // the pointer is fixed before use; mu guards what it points to
 	closed  bool
 
-	// These are seldom written, and keep the reader off the writers' cache line.
-	full   [][]T
-	spare  []T // an empty chunk
-	inFull int // the values in full
+	// These are seldom written. They are in the middle so that the writers' fields
+	// above and the reader's below are on different cache lines.
+	full   [][]T // the chunks between out and in, oldest first
+	spare  []T   // a chunk that has been read, kept for reuse
+	inFull int   // the number of values in full
 
-	bounded bool // bound is set
-	out     []T
-	head    int
+	bounded bool // bound != nil, for the reader to test on its own cache line
+	out     []T  // the oldest values, which the reader has to itself
+	head    int  // the index in out of the next to Pop
 }
 
 // Put appends v, even to a queue that is closed or at its bound.
@@ -48,10 +55,13 @@ func (q *Queue[T]) Put(v T) {
 	q.unlockAndWake()
 }
 
+// push appends v. The caller holds q.mu.
 func (q *Queue[T]) push(v T) {
 	if len(q.in) == cap(q.in) && len(q.in) >= chunk {
-		q.full, q.inFull = append(q.full, q.in), q.inFull+len(q.in)
-		if q.in, q.spare = q.spare, nil; q.in == nil {
+		q.full = append(q.full, q.in)
+		q.inFull += len(q.in)
+		q.in, q.spare = q.spare, nil
+		if q.in == nil {
 			q.in = make([]T, 0, chunk)
 		}
 	}
@@ -59,9 +69,13 @@ func (q *Queue[T]) push(v T) {
 }
 
 // Init fills a new queue with a copy of vs, and closes it.
-func (q *Queue[T]) Init(vs []T) { q.out, q.closed = slices.Clone(vs), true }
+func (q *Queue[T]) Init(vs []T) {
+	q.out = slices.Clone(vs)
+	q.closed = true
+}
 
-// Close marks the queue closed and turns away the writers that wait for room.
+// Close marks the queue closed, and gives ErrClosed to the writers that wait for room.
+// The values in the queue can still be read. Calling it again does nothing.
 func (q *Queue[T]) Close() {
 	q.mu.Lock()
 	if q.closed {
@@ -89,7 +103,7 @@ func (q *Queue[T]) wake() {
 	}
 }
 
-// The methods below belong to the reader.
+// The methods below are for the reader, which is one goroutine at a time.
 
 // Ready reports whether Pop has a value without a Refill.
 func (q *Queue[T]) Ready() bool { return q.head < len(q.out) }
@@ -103,7 +117,7 @@ func (q *Queue[T]) Pop() T {
 	return v
 }
 
-// A Finding is the result of Refill.
+// A Finding is the state in which Refill found the queue.
 type Finding int8
 
 // After Empty and Ended, the reader's Waker has been left with the queue.
@@ -114,7 +128,8 @@ const (
 	Crowded                // a writer has found it at its bound; call Refill again
 )
 
-// Refill fetches what was put since the last Refill. Ready must be false.
+// Refill makes the next slice of values available to Pop. If there is none, it leaves w
+// to be woken. Ready must be false.
 func (q *Queue[T]) Refill(w Waker) Finding {
 	q.mu.Lock()
 	found := q.refill(w)
@@ -128,12 +143,15 @@ func (q *Queue[T]) refill(w Waker) Finding {
 		return Crowded
 	}
 	spent := q.out[:0]
-	if q.head = 0; cap(spent) > 2*chunk { // from Init or Delete
+	q.head = 0
+	if cap(spent) > 2*chunk { // Init or Delete made it, and it is too large to keep
 		spent = nil
 	}
 	if len(q.full) > 0 {
-		q.out, q.full[0], q.full = q.full[0], nil, q.full[1:]
-		if q.inFull -= len(q.out); cap(spent) >= chunk {
+		q.out, q.full[0] = q.full[0], nil
+		q.full = q.full[1:]
+		q.inFull -= len(q.out)
+		if cap(spent) >= chunk {
 			q.spare = spent
 		}
 	} else {
@@ -142,7 +160,8 @@ func (q *Queue[T]) refill(w Waker) Finding {
 	if len(q.out) > 0 {
 		return Filled
 	}
-	if q.sleeper = w; q.full != nil {
+	q.sleeper = w
+	if q.full != nil { // a backlog is over, so give back its memory
 		q.full, q.spare = nil, nil
 	}
 	if q.closed {
@@ -169,17 +188,17 @@ func (q *Queue[T]) State() (n int, closed bool) {
 
 func (q *Queue[T]) len() int { return len(q.out) - q.head + q.inFull + len(q.in) }
 
-// After returns a copy of the queued values but for the oldest few, at a cost
-// that does not depend on those.
-func (q *Queue[T]) After(few int) []T {
+// After returns a copy of the queued values, oldest first, without the first skip of
+// them. It copies from the newest backwards, so the skipped values cost nothing.
+func (q *Queue[T]) After(skip int) []T {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.after(few)
+	return q.after(skip)
 }
 
-func (q *Queue[T]) after(few int) []T {
-	vs := make([]T, q.len()-few)
-	room := vs
+func (q *Queue[T]) after(skip int) []T {
+	vs := make([]T, q.len()-skip)
+	room := vs // the front of vs, which is yet to be filled
 	fill := func(part []T) {
 		n := min(len(room), len(part))
 		copy(room[len(room)-n:], part[len(part)-n:])
@@ -193,8 +212,8 @@ func (q *Queue[T]) after(few int) []T {
 	return vs
 }
 
-// Delete removes the values at the given ascending positions, counted from the
-// oldest.
+// Delete removes the values at the given ascending positions, where the oldest is at 0.
+// It copies the whole queue. As with Pop, their places under a bound stay taken.
 func (q *Queue[T]) Delete(positions []int) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -206,5 +225,8 @@ func (q *Queue[T]) Delete(positions []int) {
 			kept = append(kept, v)
 		}
 	}
-	q.out, q.head, q.full, q.inFull, q.spare, q.in = kept, 0, nil, 0, nil, nil
+	q.out, q.head = kept, 0
+	q.full, q.inFull = nil, 0
+	q.spare = nil
+	q.in = nil
 }

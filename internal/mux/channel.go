@@ -2,19 +2,22 @@ package mux
 
 import "reflect"
 
-// channel is a member that Wait blocks on.
+// A channel is a [Recv] or a [Send], as Wait sees it: without its element type.
 type channel interface {
+	// selectCase returns its operation as a case for reflect.Select.
 	selectCase() reflect.SelectCase
 	// selected is given what reflect.Select returned for the case.
 	selected(v reflect.Value, ok bool)
-	// waitAlike is WaitTyped for channels of its own type.
+	// waitAlike calls WaitTyped on the guess that all the idle channels have the same
+	// element type as this one.
 	waitAlike(on Signals) (m *Member, fits bool)
 }
 
 // A Receiver is the owner of a [Recv].
 type Receiver[T any] interface {
 	Poller
-	// Deliver is given what Wait has received. At a close the member has been removed.
+	// Deliver is given the result of a receive that Wait did. If ok is false, the
+	// channel is closed and the member has been removed already.
 	Deliver(v T, ok bool)
 }
 
@@ -24,19 +27,23 @@ type Recv[T any] struct {
 	C  <-chan T
 	to Receiver[T]
 
-	longTurn int32 // how many more values a turn has if the channel was full
-	extra    int32 // how many of those are left
+	longTurn int32 // how many extra values a turn has if the channel was full; see Took
+	extra    int32 // how many of those are left in this turn
 }
 
 // Join makes r a member of s. C must be set.
 func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
-	r.to, r.longTurn, r.extra = to, int32(min(cap(r.C)/16, 31)), 0
+	r.to = to
+	r.longTurn = int32(min(cap(r.C)/16, 31))
+	r.extra = 0
 	r.join(s, to, r)
 }
 
-// Took is for Poll to call when it has received a value. It stays with a large
-// channel that was full, since taking one value at a time would wake its blocked
-// sender for each.
+// Took must be called by the owner's Poll when it has received a value.
+//
+// A turn is normally one value. A channel that was full keeps the turn for a sixteenth
+// of its capacity more, up to 32 values in all. Its sender is probably blocked, and
+// would otherwise be woken for each single value, only to block again.
 func (r *Recv[T]) Took() {
 	if r.extra > 0 {
 		r.extra--
@@ -48,7 +55,7 @@ func (r *Recv[T]) Took() {
 	}
 }
 
-// Missed is for Poll to call when the channel was empty.
+// Missed must be called by the owner's Poll when the channel was empty. It ends a long turn.
 func (r *Recv[T]) Missed() { r.extra = 0 }
 
 func (r *Recv[T]) selectCase() reflect.SelectCase {
@@ -62,8 +69,11 @@ func (r *Recv[T]) selected(v reflect.Value, ok bool) {
 
 func (r *Recv[T]) waitAlike(on Signals) (*Member, bool) { return WaitTyped[T, T, T, T](r.set, on) }
 
+// deliver completes a receive that Wait did. It unparks first, since the owner may use
+// the set from Deliver.
 func (r *Recv[T]) deliver(v T, ok bool) *Member {
-	if r.set.unpark(); ok {
+	r.set.unpark()
+	if ok {
 		r.promote()
 	} else {
 		r.Remove()
@@ -72,17 +82,19 @@ func (r *Recv[T]) deliver(v T, ok bool) *Member {
 	return &r.Member
 }
 
-// A Send is a member that sends one value. It leaves its set when it has.
+// A Send is a member that sends one value. If Wait does the send, it removes the member.
+// If the owner's Poll does, the owner must.
 type Send[T any] struct {
 	Member
 	C     chan<- T
 	Value T
 }
 
-// Join makes o a member of s, for which Poll polls in. C and Value must be set.
-func (o *Send[T]) Join(s *Set, in Poller) { o.join(s, in, o) }
+// Join makes o a member of s, whose owner tries the send when polled. C and Value must be set.
+func (o *Send[T]) Join(s *Set, owner Poller) { o.join(s, owner, o) }
 
-// JoinIdle is Join just before Wait, for a send that has been tried.
+// JoinIdle adds a send that the caller has just tried, for the next Wait to block on.
+// The member has no owner to poll, so it must be removed before the next Poll.
 func (o *Send[T]) JoinIdle(s *Set) {
 	o.join(s, nil, o)
 	s.ready.remove(&o.Member)

@@ -1,32 +1,35 @@
 package mux
 
-// A Member is the place of one channel or queue in a [Set].
+// A Member stands for one channel or queue in a [Set]. That of a channel is part of a
+// [Recv] or a [Send]. The zero value is in no set.
 type Member struct {
-	in         Poller
+	owner      Poller
 	set        *Set
-	ring       *ring
-	prev, next *Member
+	ring       *ring   // set.ready, set.idle or nil
+	prev, next *Member // its neighbours in that ring
 	channel    channel // nil for a queue
 	below      *Member // the next in set.woken
 
-	// ID is for the member's owner.
+	// ID lets the caller tell which member Poll or Wait has returned. The set does not
+	// read it. Joining resets it, so it must be set afterwards.
 	ID int32
 
 	paused, removed bool
-	closed          bool // a queue that has reported its end
-	asleep          bool // a queue that will come back through set.woken
+	closed          bool // a queue that has been found closed and empty
+	asleep          bool // a queue that was empty, and has not been collected from set.woken since
 }
 
-// A Poller is the owner of a member.
+// A Poller is the owner of a member, which knows its element type and where its values go.
 type Poller interface {
 	// Poll does the member's operation unless it would block, and reports whether
 	// it did. It may pause or remove any member.
 	Poll() bool
 }
 
-func (m *Member) join(s *Set, in Poller, ch channel) {
-	*m = Member{set: s, in: in, channel: ch}
-	if s.open++; ch != nil {
+func (m *Member) join(s *Set, owner Poller, ch channel) {
+	*m = Member{set: s, owner: owner, channel: ch}
+	s.open++
+	if ch != nil {
 		s.channels++
 	} else {
 		s.queues++
@@ -34,29 +37,32 @@ func (m *Member) join(s *Set, in Poller, ch channel) {
 	s.ready.push(m)
 }
 
-// Owner returns what m joined its set with.
-func (m *Member) Owner() Poller { return m.in }
+// Owner returns the Poller that was given when m joined its set, or nil.
+func (m *Member) Owner() Poller { return m.owner }
 
 // Active reports whether m is in a set and not paused.
 func (m *Member) Active() bool { return m.set != nil && !m.paused }
 
-// Pause keeps the set away from m until Resume.
+// Pause stops the set from polling m or blocking on it, until Resume. It does nothing
+// if m is not active.
 func (m *Member) Pause() {
 	if !m.Active() {
 		return
 	}
 	m.paused = true
-	if m.leave(); !m.closed {
+	m.leave()
+	if !m.closed {
 		m.set.open--
 	}
 }
 
-// Resume undoes Pause.
+// Resume undoes Pause. It does nothing if m is not paused, or has been removed.
 func (m *Member) Resume() {
 	if !m.paused || m.removed {
 		return
 	}
-	if m.paused = false; !m.asleep {
+	m.paused = false
+	if !m.asleep {
 		m.set.ready.push(m)
 	}
 	if !m.closed {
@@ -70,21 +76,24 @@ func (m *Member) Remove() {
 		return
 	}
 	m.Pause()
-	if m.removed, m.prev, m.next = true, nil, nil; m.channel != nil {
+	m.removed = true
+	m.prev, m.next = nil, nil
+	if m.channel != nil {
 		m.set.channels--
 	} else {
 		m.set.queues--
 	}
 }
 
+// leave takes m out of its ring, if it is in one.
 func (m *Member) leave() {
 	if m.ring != nil {
 		m.ring.remove(m)
 	}
 }
 
-// promote moves a channel that has just delivered from idle to ready, unless
-// its owner has moved it.
+// promote moves a channel that has just delivered from idle to ready, since it may have
+// more. It does nothing if the owner has paused or removed it in the meantime.
 func (m *Member) promote() {
 	if s := m.set; m.ring == &s.idle {
 		s.idle.remove(m)
@@ -92,26 +101,30 @@ func (m *Member) promote() {
 	}
 }
 
-// JoinQueue makes m a member of s for a queue, which must be given m to wake
-// whenever it is found empty.
-func (m *Member) JoinQueue(s *Set, in Poller) { m.join(s, in, nil) }
+// JoinQueue makes m a member of s for a queue. Whenever the owner's Poll finds the queue
+// empty, it must leave m with the queue as its waker, and call Sleep.
+func (m *Member) JoinQueue(s *Set, owner Poller) { m.join(s, owner, nil) }
 
-// Sleep notes that the queue was found empty, and whether closed. A closed queue
-// stays a member, since it can still be written to, but is not open.
+// Sleep stops the polling of a queue that was found empty, until Wake. A closed queue
+// stays a member, since it can still be written to, but no longer counts as open.
 func (m *Member) Sleep(closed bool) {
 	m.asleep = true
-	if m.leave(); closed && !m.closed {
+	m.leave()
+	if closed && !m.closed {
 		m.closed = true
 		m.set.open--
 	}
 }
 
-// Wake runs on the goroutine of the queue's writer.
+// Wake tells the set that a queue has changed, and ends a Wait that is blocked. It runs
+// on the goroutine of the queue's writer and never blocks. It must be called at most
+// once for each Sleep, or m would be on the stack twice.
 func (m *Member) Wake() {
 	s := m.set
 	for {
 		top := s.woken.Load()
-		if m.below = top; top == &parked {
+		m.below = top
+		if top == &parked {
 			m.below = nil
 		}
 		if !s.woken.CompareAndSwap(top, m) {
@@ -127,7 +140,8 @@ func (m *Member) Wake() {
 	}
 }
 
-// Asleep reports whether the queue is still empty, as far as its writers have said.
+// Asleep reports whether the queue was found empty and no writer has woken it since.
+// That is cheaper to ask than the queue itself, as it takes no lock.
 func (m *Member) Asleep() bool {
 	if m.asleep && m.set.woken.Load() != nil {
 		m.set.collect()

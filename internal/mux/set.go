@@ -1,8 +1,21 @@
-// Package mux takes turns among channels and queues, and blocks on them all. It
-// is the machinery of package chanset and of the loop in join.
+// Package mux multiplexes channels and queues: it polls them round-robin, and blocks
+// until one is ready. Package chanset and the loop in join are built on it.
 //
-// Its callers own the members and do the non-blocking operations themselves, so
-// that joining a set allocates nothing and a value goes straight to its place.
+// A caller calls [Set.Poll] until that returns nil, and only then [Set.Wait]. Polling
+// is the fast path: a non-blocking receive locks one channel at most, where a select
+// statement locks them all.
+//
+// Each channel or queue has a [Member], which is embedded in a struct of the caller's,
+// its owner. The owner does the non-blocking operation itself, as a [Poller]. So joining
+// a set allocates nothing, and a value goes to its destination without being boxed.
+//
+// A member that is not paused or removed is in one of three states:
+//
+//   - Ready: it is new, or was not empty when last polled. It is in Set.ready.
+//   - Idle: a channel that would have blocked. It is in Set.idle. A channel cannot
+//     announce a value, so each Poll tries one idle channel, and Wait blocks on all.
+//   - Asleep: a queue that was empty. It is in neither ring and costs nothing, until a
+//     writer pushes it on Set.woken, from where Poll makes it ready.
 package mux
 
 import (
@@ -10,28 +23,30 @@ import (
 	"sync/atomic"
 )
 
-// A Set belongs to one goroutine at a time. The zero value is empty.
+// A Set is a group of members that take turns. It and its members belong to one
+// goroutine at a time, except for [Member.Wake]. The zero value is empty.
 type Set struct {
-	// A member that is not paused is in ready, or it was found not to be: then a
-	// channel is in idle, and a queue is in neither until it is in woken.
 	ready, idle ring
-	woken       atomic.Pointer[Member] // a stack, or &parked while Wait blocks
+	// woken is the top of a lock-free stack of the queues that have changed while
+	// asleep, linked through Member.below. It is &parked while Wait blocks.
+	woken atomic.Pointer[Member]
 
 	open     int32 // members that are neither paused nor known to be closed
-	channels int32
-	queues   int32
+	channels int32 // members that are channels, paused or not
+	queues   int32 // members that are queues, paused or not
 
 	// OnWake, unless nil, is told of each queue that has changed since it was
 	// found empty, before any member is polled.
 	OnWake func(*Member)
-	// Typed, unless nil, is an instance of [WaitTyped] for Wait to try.
+	// Typed, unless nil, is [WaitTyped] instantiated with the element types that the
+	// set is expected to have. Wait tries it first, to avoid reflection.
 	Typed Waiter
 
-	wake chan struct{}
-	room *reflecting
+	wake    chan struct{} // on which a queue's writer ends a Wait; made on first use
+	scratch *reflecting   // made on first use
 }
 
-// reflecting is the room for a call of reflect.Select.
+// reflecting holds the slices for a call of reflect.Select, so that the next can reuse them.
 type reflecting struct {
 	cases   []reflect.SelectCase
 	members []*Member // the member behind each of cases
@@ -44,7 +59,11 @@ func (s *Set) Open() int { return int(s.open) }
 // Channels returns the number of members that are channels.
 func (s *Set) Channels() int { return int(s.channels) }
 
-// Poll polls members in turn, and returns the first that did something, or nil.
+// Poll polls members in turn, and returns the first that did something. It returns nil
+// if all would block.
+//
+// One idle channel is tried first, so that busy members cannot starve a channel that
+// was once empty. The other idle channels are tried only if no ready member has anything.
 func (s *Set) Poll() *Member {
 	if s.woken.Load() != nil {
 		s.collect()
@@ -58,10 +77,11 @@ func (s *Set) Poll() *Member {
 	}
 	for m := s.ready.head; m != nil; m = s.ready.head {
 		s.ready.head = m.next
-		if m.in.Poll() {
+		if m.owner.Poll() {
 			return m
 		}
-		if m.leave(); m.channel != nil && !m.paused {
+		m.leave()
+		if m.channel != nil && !m.paused {
 			s.idle.push(m)
 		}
 	}
@@ -73,11 +93,11 @@ func (s *Set) Poll() *Member {
 	return nil
 }
 
-// pollIdle tries the idle channel that has gone longest without a look.
+// pollIdle polls the idle channel whose turn it is, and returns it if it did something.
 func (s *Set) pollIdle() *Member {
 	m := s.idle.head
 	s.idle.head = m.next
-	if !m.in.Poll() {
+	if !m.owner.Poll() {
 		return nil
 	}
 	m.promote()
@@ -86,7 +106,7 @@ func (s *Set) pollIdle() *Member {
 
 // collect makes the woken queues ready, in the order in which they woke.
 func (s *Set) collect() {
-	var first *Member
+	var first *Member // of the stack in reverse, which is oldest first
 	for m := s.woken.Swap(nil); m != nil; {
 		below := m.below
 		m.below, first = first, m
@@ -94,7 +114,8 @@ func (s *Set) collect() {
 	}
 	for m := first; m != nil; {
 		next := m.below
-		m.below, m.asleep = nil, false
+		m.below = nil
+		m.asleep = false
 		if !m.paused {
 			s.ready.push(m)
 		}
@@ -111,11 +132,13 @@ type ring struct {
 	len  int
 }
 
+// push adds m as the last to have a turn.
 func (r *ring) push(m *Member) {
 	m.ring = r
 	r.len++
 	if r.head == nil {
-		r.head, m.prev, m.next = m, m, m
+		r.head = m
+		m.prev, m.next = m, m
 		return
 	}
 	m.prev, m.next = r.head.prev, r.head

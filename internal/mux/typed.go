@@ -2,21 +2,24 @@ package mux
 
 import "time"
 
-// mostTyped is the number of channels that WaitTyped has places for.
+// mostTyped is the most channels that WaitTyped can block on: four receives and a send.
 const mostTyped = 5
 
-// Signals is the reasons to stop waiting, other than a member.
+// Signals holds the channels that end a Wait without moving a value: the caller's done
+// and timeout, and the one on which a queue says that it has changed. Any may be nil.
 type Signals struct {
 	done, wake <-chan struct{}
 	timeout    <-chan time.Time
 }
 
-// A Waiter blocks on the idle channels of a set, if they fit, and returns the
-// member that went ahead or nil.
+// A Waiter blocks on the idle channels of a set and on the signals. It returns the member
+// whose operation was done, or nil after a signal. If it has no case for one of the
+// channels, it returns at once with fits false.
 type Waiter func(*Set, Signals) (m *Member, fits bool)
 
-// WaitTyped is the Waiter that uses a select statement, and so does not allocate.
-// It fits one receive of each of its types and one send of an A.
+// WaitTyped is a [Waiter] that uses a select statement, which unlike reflect.Select does
+// not allocate. It has a case to receive each of its type arguments, which may repeat,
+// and one to send an A.
 func WaitTyped[A, B, C, D any](s *Set, on Signals) (m *Member, fits bool) {
 	var (
 		a    place[A]
@@ -59,12 +62,14 @@ func WaitTyped[A, B, C, D any](s *Set, on Signals) (m *Member, fits bool) {
 	return m, true
 }
 
-// A place is one receive of that select. An empty one is never ready.
+// A place is one receive case of WaitTyped. An unused one has a nil channel, and so is
+// never ready.
 type place[T any] struct {
 	member *Recv[T]
 	ch     <-chan T
 }
 
+// take gives the place to m, if it is unused and m receives a T, and reports whether it did.
 func (p *place[T]) take(m *Member) bool {
 	if p.member != nil {
 		return false

@@ -5,13 +5,17 @@ import (
 	"time"
 )
 
-// parked is the mark in Set.woken that asks the next queue to wake for a
-// signal on Set.wake. Only its address is used.
+// parked is a sentinel, of which only the address is used. Wait puts it in Set.woken
+// before blocking, and the Wake that replaces it sends on Set.wake. So writers pay for
+// a channel operation only when the set is blocked.
 var parked Member
 
-// Wait blocks, after Poll has returned nil, and returns the channel member that
-// went ahead. It returns nil, having moved no value, when done or timeout is ready
-// or Poll is worth another try.
+// Wait blocks until one idle channel can receive or send, does that, and returns its
+// member. Call it after Poll has returned nil.
+//
+// It returns nil, having moved no value, when done or timeout is ready (either may be
+// nil), or when a queue has changed or a member is ready, so that the caller should Poll.
+// It may also do so for a change that an earlier Poll has dealt with.
 func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	// Do not yield the processor here in the hope that a sender gets ahead. It
 	// helps on an idle machine, but on a busy one it puts this goroutine behind
@@ -25,7 +29,7 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 		if s.wake == nil {
 			s.wake = make(chan struct{}, 1)
 		}
-		if !s.woken.CompareAndSwap(nil, &parked) {
+		if !s.woken.CompareAndSwap(nil, &parked) { // a queue has woken since Poll
 			return nil
 		}
 		on.wake = s.wake
@@ -49,6 +53,8 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	return nil
 }
 
+// waitChannels blocks in the cheapest way that fits the idle channels: with the types
+// that the caller expects, with the type of the first channel, or else by reflection.
 func (s *Set) waitChannels(on Signals) (m *Member) {
 	defer s.unpark() // a send may panic
 	fits := false
@@ -64,17 +70,19 @@ func (s *Set) waitChannels(on Signals) (m *Member) {
 	return m
 }
 
+// unpark takes the sentinel out of s.woken, unless a Wake has replaced it.
 func (s *Set) unpark() {
 	if s.woken.Load() == &parked {
 		s.woken.CompareAndSwap(&parked, nil)
 	}
 }
 
+// waitReflecting blocks on any number of channels of any types, at a cost linear in that number.
 func (s *Set) waitReflecting(on Signals) (from *Member) {
-	if s.room == nil {
-		s.room = new(reflecting)
+	if s.scratch == nil {
+		s.scratch = new(reflecting)
 	}
-	cases, members := s.room.cases[:0], s.room.members[:0]
+	cases, members := s.scratch.cases[:0], s.scratch.members[:0]
 	for m, n := s.idle.head, s.idle.len; n > 0; m, n = m.next, n-1 {
 		if c := m.channel.selectCase(); !c.Chan.IsNil() {
 			cases, members = append(cases, c), append(members, m)
@@ -90,9 +98,9 @@ func (s *Set) waitReflecting(on Signals) (from *Member) {
 	if i < len(members) {
 		from = members[i]
 	}
-	clear(cases)
+	clear(cases) // so that the scratch slices keep no channel or value alive
 	clear(members)
-	s.room.cases, s.room.members = cases, members
+	s.scratch.cases, s.scratch.members = cases, members
 	if from != nil {
 		from.channel.selected(v, ok)
 	}

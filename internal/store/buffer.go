@@ -8,30 +8,42 @@ import (
 	"github.com/joinery/joinery/internal/queue"
 )
 
-// A Buffer is a source with its element type.
+// A Buffer is a [Store] together with all that depends on its element type: the values,
+// the queue and the channel.
 type Buffer[T any] struct {
 	Queue queue.Queue[T] // first, so that no other field shares its writers' cache line
-	Vals  []T            // by cell
+	Vals  []T            // the ring, by cell
 	Store
-	recv   mux.Recv[T]
-	reader mux.Member
-	census *census // nil unless queued values have been counted by type
-	whole  Typed[T]
-	seqs   [4]uint64 // the first Seq
+	recv   mux.Recv[T] // the channel's member of the selector's set
+	reader mux.Member  // the queue's member
+	counts *typeCounts // nil unless queued values have been counted by type
+
+	// These are here to save a new source two allocations.
+	whole Typed[T]  // the view that New returns
+	seqs  [4]uint64 // the array behind Seq, until the ring grows
 }
 
-// New returns the whole view of a new source. Only From and Signal have a channel.
+// New makes a source, and returns the view of all its values. The channel is nil unless
+// the origin is From or Signal. Only a Mailbox starts with an open queue: the others can
+// be put to, but no selector waits for that.
 func New[T any](origin Origin, ch <-chan T) *Typed[T] {
 	b := new(Buffer[T])
-	b.Vals, b.Seq, b.Next = make([]T, len(b.seqs)), b.seqs[:], 1
-	b.typed, b.Origin, b.Elem = b, origin, reflect.TypeFor[T]()
-	if b.recv.C = ch; ch != nil {
-		b.Open, b.Channel = true, reflect.ValueOf(ch).Pointer()
+	b.Vals, b.Seq = make([]T, len(b.seqs)), b.seqs[:]
+	b.Next = 1
+	b.typed = b
+	b.Origin = origin
+	b.Elem = reflect.TypeFor[T]()
+	b.recv.C = ch
+	if ch != nil {
+		b.Open = true
+		b.Channel = reflect.ValueOf(ch).Pointer()
 	}
 	if origin != Mailbox {
 		b.Queue.Init(nil)
 	}
-	b.whole.Store, b.whole.Elem, b.whole.Own = &b.Store, b.Elem, b
+	b.whole.Store = &b.Store
+	b.whole.Elem = b.Elem
+	b.whole.Own = b
 	return &b.whole
 }
 
@@ -39,6 +51,8 @@ func (b *Buffer[T]) boxed(c Cell) any { return b.Vals[c] }
 
 func (b *Buffer[T]) dynamicType(c Cell) reflect.Type { return reflect.TypeOf(b.Vals[c]) }
 
+// clear lets the garbage collector have a value that has left, and releases its place
+// under the queue's bound.
 func (b *Buffer[T]) clear(c Cell) {
 	var zero T
 	b.Vals[c] = zero
@@ -54,44 +68,49 @@ func (b *Buffer[T]) move(from, to Cell) {
 
 func (b *Buffer[T]) close() { b.Queue.Close() }
 
+// lens returns the lengths of the channel and the queue, and whether the queue is closed.
 func (b *Buffer[T]) lens() (channel, queued int, closed bool) {
 	queued, closed = b.Queue.State()
 	return len(b.recv.C), queued, closed
 }
 
+// dropQueued removes the values at the given ascending positions in the queue.
 func (b *Buffer[T]) dropQueued(positions []int) {
 	b.Queue.Delete(positions)
-	b.census = nil
+	b.counts = nil
 	for range positions {
 		b.Taken[ViaQueue]++
 		b.Queue.Release()
 	}
 }
 
-// A census counts the oldest queued values by dynamic type, so that each is
-// looked at once however often the length of a view is asked for.
-type census struct {
-	counted int
+// typeCounts caches how many queued values there are of each dynamic type, so that Len
+// on a view made by As looks at each value once, however often it is called. Writers do
+// not update it, so it covers only the front of the queue.
+type typeCounts struct {
+	counted int // how many of the oldest queued values it covers
 	byType  map[reflect.Type]int
 }
 
+// queuedTypes brings the counts up to date and returns them. The caller holds b.caching.
 func (b *Buffer[T]) queuedTypes() map[reflect.Type]int {
-	if b.census == nil {
-		b.census = &census{byType: map[reflect.Type]int{}}
+	if b.counts == nil {
+		b.counts = &typeCounts{byType: map[reflect.Type]int{}}
 	}
-	for _, v := range b.Queue.After(b.census.counted) {
-		b.census.byType[reflect.TypeOf(v)]++
-		b.census.counted++
+	for _, v := range b.Queue.After(b.counts.counted) {
+		b.counts.byType[reflect.TypeOf(v)]++
+		b.counts.counted++
 	}
-	return b.census.byType
+	return b.counts.byType
 }
 
-// uncount is called when the oldest queued value has been staged.
+// uncount takes the staged value, which has just left the queue, out of the counts. If
+// they do not cover it, nobody has asked for them lately, and they are dropped.
 func (b *Buffer[T]) uncount() {
-	if b.census.counted == 0 {
-		b.census = nil
+	if b.counts.counted == 0 {
+		b.counts = nil
 		return
 	}
-	b.census.counted--
-	b.census.byType[b.dynamicType(b.Next)]--
+	b.counts.counted--
+	b.counts.byType[b.dynamicType(b.Next)]--
 }

@@ -2,16 +2,20 @@ package store
 
 import "slices"
 
-// A Claim is a store's record of the selector that holds it.
+// A Claim is a store's record of the selector that holds it. A store has one holder at
+// a time. A selector keeps its claims between calls, when it is idle, so that the next
+// call has nothing to set up; but then another selector may take them away.
 type Claim struct {
 	Holder Holder
 	Input  int // the holder's number for the store
 }
 
-// A Holder has an index of a store's values, so changes must go through it.
-// Remove and Insert report false, having done nothing, if it has let go.
+// A Holder is a selector, as its stores see it. It has an index of their waiting values,
+// so Drain and PutNow must make their changes through it. Remove and Insert report
+// false, having done nothing, if it no longer holds the store.
 type Holder interface {
-	// Revoke makes it let go unless it is running, and reports whether it has.
+	// Revoke makes it give up all its claims, unless it is running. It reports whether
+	// it is now without them.
 	Revoke() bool
 	// Remove frees waiting values.
 	Remove(input int, cells []Cell) bool
@@ -19,7 +23,8 @@ type Holder interface {
 	Insert(input int) bool
 }
 
-// Take makes c the owner, and reports false if a running selector is.
+// Take makes c the store's claim, and revokes that of an idle holder. It reports false,
+// having changed nothing, if the holder is running.
 func (st *Store) Take(c *Claim) bool {
 	for !st.Owner.CompareAndSwap(nil, c) {
 		if old := st.Owner.Load(); old != nil && !old.Holder.Revoke() {
@@ -29,14 +34,16 @@ func (st *Store) Take(c *Claim) bool {
 	return true
 }
 
-// Disown makes an idle owner let go, so that no change runs any code of its user's.
+// Disown revokes the claim of an idle holder, so that later changes to the store do not
+// call that selector's watchers or other user code.
 func (st *Store) Disown() {
 	if c := st.Owner.Load(); c != nil {
 		c.Holder.Revoke()
 	}
 }
 
-// remove frees waiting values, through the owner if there is one.
+// remove frees waiting values, through the holder if there is one. If there is none
+// afterwards, no index refers to the cells, so the ring may shrink.
 func (st *Store) remove(cells []Cell) {
 	if c := st.Owner.Load(); c == nil || !c.Holder.Remove(c.Input, cells) {
 		for _, c := range cells {
@@ -48,10 +55,11 @@ func (st *Store) remove(cells []Cell) {
 	}
 }
 
-// putNow makes v wait, as the newest value.
+// putNow makes v wait, as the newest value, without going through the queue.
 func (b *Buffer[T]) putNow(v T) {
 	b.Queue.Hold()
-	b.Vals[b.Next], b.Staged = v, true
+	b.Vals[b.Next] = v
+	b.Staged = true
 	if c := b.Owner.Load(); c == nil || !c.Holder.Insert(c.Input) {
 		b.Last[ViaQueue] = max(b.Newest(), b.Floor) + 1
 		b.Commit(b.Last[ViaQueue])
@@ -61,11 +69,12 @@ func (b *Buffer[T]) putNow(v T) {
 // SuspectCell returns the cell of the value that last made user code panic, or 0 if
 // none such waits.
 func (st *Store) SuspectCell() Cell {
-	// A free cell has the number 0, and the first is always free.
+	// With no suspect this looks for the sequence number 0, and finds it in cell 0.
 	return Cell(max(slices.Index(st.Seq, st.Note().Suspect), 0))
 }
 
-// TakeSuspect removes and returns that value, if there is one.
+// TakeSuspect removes and returns the value that last made user code panic, if it still
+// waits. It first revokes the claim of an idle holder.
 func (b *Buffer[T]) TakeSuspect() (v T, ok bool) {
 	b.Disown()
 	c := b.SuspectCell()

@@ -11,12 +11,14 @@ import (
 // A Lane lists the waiting values of one dynamic type, oldest first. With lanes,
 // a selector or a view pays nothing for the types that it has no use for.
 //
-// A source that is only ever read by its first selector needs no order, so a store
-// sorts its values when first asked, and keeps them so from then on.
+// The ring itself is not in order of age, and most sources never need that order: only
+// Len, Peek, Drain and a selector that starts with values waiting do. So a store builds
+// its lanes when first asked, and from then on Commit and Free keep them up to date.
 type Lane struct {
 	Type reflect.Type // nil unless the element type is an interface
-	Len  int
-	// Cursor is for the holder. When its value leaves, it moves to the next.
+	Len  int          // how many values it has
+	// Cursor is how far the holder has read the lane, or 0 at the end. If the value at
+	// the cursor is freed, the cursor moves to the next.
 	Cursor Cell
 
 	head  Cell
@@ -29,21 +31,26 @@ func (l *Lane) Rewind() { l.Cursor = l.head }
 // Advance moves the cursor to the next value, or to 0.
 func (l *Lane) Advance() { l.Cursor = l.lists.Next(l.head, l.Cursor) }
 
+// lanes is all the lanes of a store. Unless the element type is an interface there is
+// just one, and byType and ofCell are nil.
 type lanes struct {
 	all    []*Lane
-	lists  index.Lists
-	byType map[reflect.Type]int32 // nil unless the element type is an interface
-	ofCell []int32
+	lists  index.Lists            // the links of them all
+	byType map[reflect.Type]int32 // the index in all of each type's lane
+	ofCell []int32                // by cell: the index in all of its lane
 }
 
+// add appends the newest value to the lane of its type.
 func (ls *lanes) add(st *Store, c Cell) {
 	var i int32
 	if ls.byType != nil {
 		var known bool
 		t := st.TypeOf(c)
-		if i, known = ls.byType[t]; !known {
+		i, known = ls.byType[t]
+		if !known {
 			i = int32(len(ls.all))
-			ls.byType[t], ls.all = i, append(ls.all, &Lane{Type: t, lists: &ls.lists})
+			ls.byType[t] = i
+			ls.all = append(ls.all, &Lane{Type: t, lists: &ls.lists})
 		}
 		*index.At(&ls.ofCell, c) = i
 	}
@@ -57,19 +64,21 @@ func (ls *lanes) remove(c Cell) {
 	if ls.byType != nil {
 		l = ls.all[ls.ofCell[c]]
 	}
-	if l.Len--; l.Cursor == c {
+	l.Len--
+	if l.Cursor == c {
 		l.Advance()
 	}
 	ls.lists.Remove(&l.head, c)
 }
 
-// Lanes returns the lanes, of which some may be empty.
+// Lanes returns the lanes, of which some may be empty, or nil if no value waits. They
+// stay valid until Shrink.
 func (st *Store) Lanes() []*Lane {
 	if st.Live == 0 {
 		return nil
 	}
-	st.sorting.Lock()
-	defer st.sorting.Unlock()
+	st.caching.Lock()
+	defer st.caching.Unlock()
 	if st.lanes != nil {
 		return st.lanes.all
 	}
@@ -81,7 +90,8 @@ func (st *Store) Lanes() []*Lane {
 	}
 	cells := make([]Cell, 0, st.Live)
 	for i := range st.Seq {
-		// From Next onwards the values are in order, but for those stepped over.
+		// Going round from Next gives the values oldest first, except for those that Next
+		// has stepped over. That leaves the sort little to do.
 		if c := (int(st.Next) + i) % len(st.Seq); st.Seq[c] != 0 {
 			cells = append(cells, Cell(c))
 		}
@@ -111,6 +121,7 @@ func (st *Store) Cells(wanted func(reflect.Type) bool) (cells []Cell) {
 	return cells
 }
 
+// byAge sorts cells in place, oldest value first.
 func (st *Store) byAge(cells []Cell) []Cell {
 	slices.SortFunc(cells, func(a, b Cell) int { return cmp.Compare(st.Seq[a], st.Seq[b]) })
 	return cells

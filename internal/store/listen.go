@@ -1,38 +1,46 @@
 package store
 
-// A store receives through two members of its selector's set. When one of them
-// reports that it did something, either a value is Staged or there is news: the
-// store may have Ended, or be Crowded.
+// A store receives through two members of its selector's mux.Set, one for each way.
+// When the set returns one of them, one of three things has happened:
+//
+//   - A value is Staged. The selector must Commit or Unstage it before it polls again.
+//   - The channel has closed, or the queue is closed and empty, so the store may have Ended.
+//   - A sender has found the mailbox full, and Crowded is set.
 
 import (
 	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/queue"
 )
 
-// Listen adds one way to a set, as the member with the given ID. The store must
-// not be listening that way. If quietly is set, a queue that has ended already
-// does not take a turn to say so.
+// Listen adds one way to a set, as the member with the given ID. The store must not be
+// listening that way already, and must listen to its queue if it does to its channel.
+//
+// The queue of any source but a Mailbox is closed from the start, and usually empty. Its
+// first poll would only report that. If quietly is set, that poll is saved.
 func (st *Store) Listen(set *mux.Set, via Way, id int32, quietly bool) {
 	st.typed.listen(set, via, quietly)
 	st.typed.member(via).ID = id
 }
 
-// Unlisten abandons the set, which must not be used again, if there is one.
+// Unlisten detaches the store from its set, if it has one, and clears Gate. The members
+// are reset without being unlinked, so that set must not be used again.
 func (st *Store) Unlisten() {
 	st.Gate = nil
 	st.typed.unlisten()
 }
 
-// Pause stops or starts the receiving from one way.
+// Pause stops the receiving from one way, or resumes it if paused is false.
 func (st *Store) Pause(via Way, paused bool) {
-	if m := st.typed.member(via); paused {
+	m := st.typed.member(via)
+	if paused {
 		m.Pause()
 	} else {
 		m.Resume()
 	}
 }
 
-// Fetch polls one way out of turn, unless it is paused or known to be empty.
+// Fetch polls one way out of turn, unless it is paused or known to be empty. It reports
+// whether the poll did something, which need not have been to stage a value.
 func (st *Store) Fetch(via Way) bool {
 	m := st.typed.member(via)
 	if !m.Active() {
@@ -44,7 +52,8 @@ func (st *Store) Fetch(via Way) bool {
 	return m.Owner().Poll()
 }
 
-// Alone returns what polls one way, if the other is known to have nothing; or else nil.
+// Alone returns the poller of one way if the other is known to have nothing, or else nil.
+// The caller can then receive several values in a row without being unfair to the other.
 func (st *Store) Alone(via Way) mux.Poller {
 	if via == ViaChannel && !st.typed.member(ViaQueue).Asleep() || via == ViaQueue && st.Open {
 		return nil
@@ -52,13 +61,14 @@ func (st *Store) Alone(via Way) mux.Poller {
 	return st.typed.member(via).Owner()
 }
 
-// Lens returns how many values each way holds.
+// Lens returns, by way, how many values are yet to be received.
 func (st *Store) Lens() [2]int {
 	channel, queued, _ := st.typed.lens()
 	return [2]int{channel, queued}
 }
 
-// Ended reports whether the source is not open and has nothing queued.
+// Ended reports whether there is nothing left to receive: any channel has been seen to
+// close, and the queue is closed and empty. Values may still wait, and a Put undoes it.
 func (st *Store) Ended() bool {
 	if st.Open {
 		return false
@@ -95,7 +105,7 @@ func (b *Buffer[T]) unlisten() {
 	}
 }
 
-// Poll receives from the channel.
+// Poll implements mux.Poller for the channel: it stages a value or notes the close.
 func (b *Buffer[T]) Poll() bool {
 	if b.Gate != nil && !b.Gate() {
 		return false
@@ -103,7 +113,8 @@ func (b *Buffer[T]) Poll() bool {
 	select {
 	case v, ok := <-b.recv.C:
 		if ok {
-			b.Vals[b.Next], b.Staged = v, true
+			b.Vals[b.Next] = v
+			b.Staged = true
 			b.recv.Took()
 		} else {
 			b.recv.Remove()
@@ -116,18 +127,25 @@ func (b *Buffer[T]) Poll() bool {
 	}
 }
 
-// Deliver takes what the channel gave.
+// Deliver implements mux.Receiver: it stages a value or notes the close. A Signal turns
+// the close into one queued value.
 func (b *Buffer[T]) Deliver(v T, ok bool) {
 	if ok {
-		b.Vals[b.Next], b.Staged = v, true
-	} else if b.Open = false; b.Origin == Signal {
+		b.Vals[b.Next] = v
+		b.Staged = true
+		return
+	}
+	b.Open = false
+	if b.Origin == Signal {
 		b.Queue.Put(v)
 	}
 }
 
-// reader is a Buffer as the owner of its queue's member.
+// reader gives a Buffer a second Poll method, for its queue.
 type reader[T any] Buffer[T]
 
+// Poll implements mux.Poller. It stages a value, or reports a full mailbox or the end of
+// the queue.
 func (r *reader[T]) Poll() bool {
 	b := (*Buffer[T])(r)
 	if b.Gate != nil && !b.Gate() {
@@ -143,7 +161,9 @@ func (r *reader[T]) Poll() bool {
 			return found == queue.Ended
 		}
 	}
-	if b.Vals[b.Next], b.Staged = b.Queue.Pop(), true; b.census != nil {
+	b.Vals[b.Next] = b.Queue.Pop()
+	b.Staged = true
+	if b.counts != nil {
 		b.uncount()
 	}
 	return true

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Len returns the number of values in the view, waiting or queued.
+// Len returns the number of values in the view, waiting or queued. It has to look at each
+// only if the view has a filter or a flaw; otherwise the counts by type are enough.
 func (v *Typed[T]) Len() int {
 	switch {
 	case v.Said().Flaw != "" || v.Filter != nil:
@@ -29,8 +30,8 @@ func (v *View) countQueued() (n int) {
 	if n = st.Lens()[ViaQueue]; n == 0 || len(v.Casts) == 0 {
 		return n
 	}
-	st.sorting.Lock()
-	defer st.sorting.Unlock()
+	st.caching.Lock()
+	defer st.caching.Unlock()
 	n = 0
 	for t, count := range st.typed.queuedTypes() {
 		if v.Admits(t) {
@@ -49,7 +50,9 @@ func (v *Typed[T]) Values() []T {
 // Drain removes the values in the view and returns them, oldest first.
 func (v *Typed[T]) Drain() []T {
 	vs, cells, positions := v.collect()
-	if len(cells) > 0 { // first, since it may panic
+	// The waiting values go first. Removing them may run user code, and if that panics
+	// the queued ones must not be lost.
+	if len(cells) > 0 {
 		v.Store.remove(cells)
 	}
 	if len(positions) > 0 {
@@ -58,7 +61,8 @@ func (v *Typed[T]) Drain() []T {
 	return vs
 }
 
-// collect also returns where the values are: in the ring, and then in the queue.
+// collect returns the values in the view, oldest first, and where they are: the cells of
+// those that wait, and the positions in the queue of the rest.
 func (v *Typed[T]) collect() (vs []T, cells []Cell, positions []int) {
 	if v.Store.Elem.Kind() != reflect.Interface && !satisfies(v.Store.Elem, v.Elem) {
 		return nil, nil, nil // an As that can never hold
@@ -68,10 +72,14 @@ func (v *Typed[T]) collect() (vs []T, cells []Cell, positions []int) {
 		vs = append(vs, v.At(c))
 	}
 	if v.countQueued() > 0 {
-		v.queued(func(i int, t T) { vs, positions = append(vs, t), append(positions, i) })
+		v.queued(func(i int, t T) {
+			vs = append(vs, t)
+			positions = append(positions, i)
+		})
 	}
 	return vs, cells, positions
 }
 
-// Passes runs the filter and those before it. A nil filter passes every value.
+// Passes reports whether the value in a cell passes the filter and all those before it,
+// which run first. A nil filter passes every value.
 func (f *Filter) Passes(c Cell) bool { return f == nil || f.Parent.Passes(c) && f.Keep(c) }

@@ -1,15 +1,26 @@
-// Package store holds the values of one source: a typed ring array with sequence
-// numbers for those that wait, the queue of those that were put, and the channel
-// that feeds it. It knows nothing of patterns or rules.
+// Package store holds the values of one source, and the views through which they are
+// read. It knows nothing of patterns or rules. Waiting values are kept nowhere else: all
+// that a selector has is an index of them, which it can throw away and build again.
 //
-// The stores are the truth. All else that a selector has is an index, which can be
-// thrown away and built again from them.
+// A value goes through these states:
+//
+//   - It is in the source's channel, or Put has queued it. These are the two ways in.
+//   - It is staged: just received from either, and in the cell at Next of an array
+//     called the ring. Most values that complete a match leave from here, by Unstage.
+//   - It waits: Commit has given it a sequence number, and it keeps its cell until Free.
+//
+// The engine handles sources of many element types at once, so each type comes in two
+// halves. [Store] and [View] have no type parameter, and name values by their cells.
+// [Buffer] and [Typed] embed them, and add what needs the element type.
+//
+// Any goroutine may put values in the queue, or close it. All else belongs to the
+// selector that has a [Claim] on the store or, while none runs, to the source's user.
 //
 // Invariants of the ring:
 //
-//   - Seq, Since and the typed values are parallel arrays. A cell is free if its
-//     Seq is 0. A free cell holds a zero value, except that a value just received
-//     is staged in the cell at Next.
+//   - Seq, Buffer.Vals and Since are parallel arrays, though Since may be shorter.
+//     A cell is free if its Seq is 0. Cell 0 is never used, so that 0 means none.
+//   - A free cell holds the zero value, except for a staged value at Next.
 //   - Next is always free. It goes round the ring and steps over the values that
 //     still wait, so an old value pins one cell and no more. A sixteenth of the
 //     ring is kept free, which bounds the steps per value.
@@ -26,10 +37,10 @@ import (
 	"github.com/joinery/joinery/internal/mux"
 )
 
-// A Cell is the place of a waiting value.
+// A Cell is an index in the ring.
 type Cell = index.Cell
 
-// A Way is one of the two ways into a store.
+// A Way says how a value comes into a store: from its channel, or from its queue.
 type Way = int32
 
 // The ways.
@@ -51,52 +62,62 @@ const (
 
 // A Store is the part of a source that does not depend on its element type.
 type Store struct {
-	Seq    []uint64 // by cell: the order of receipt, which outlasts selectors
+	Seq    []uint64 // by cell: the value's sequence number, lower for an older one; or 0
 	Live   int      // how many values wait
-	Next   Cell
-	Staged bool // the cell at Next has a value
-	// Crowded is set when a writer has found the queue at its bound.
+	Next   Cell     // where the next value to be received goes
+	Staged bool     // the cell at Next has a value
+	// Crowded is set when a sender has found the mailbox full. The selector clears it,
+	// and tries to make room.
 	Crowded bool
 	Origin  Origin
-	Open    bool // the channel has not been seen to close
+	Open    bool // there is a channel, and it has not been seen to close
 
-	Last  [2]uint64 // by way: the last sequence number that came through it
-	Taken [2]uint64 // by way: how many values have left it
-	Floor uint64    // the last sequence number that its last selector gave any source
+	Last  [2]uint64 // by way: the sequence number of the last value that came that way
+	Taken [2]uint64 // by way: how many values have been received or drained from it
+	// Floor is the highest sequence number that the last selector gave a value of any of
+	// its sources. A PutNow between selectors goes above it, to be newer than all those.
+	Floor uint64
 
-	// Since has, for some cells, the wall time at which the wait began; or else 0.
+	// Since has, by cell, the wall time at which the value began to wait, or 0. The engine
+	// fills it in for values with a deadline. It is here so that the next selector does
+	// not start their time again.
 	Since []int64
 	lanes *lanes // nil until someone needs the values in order
-	typed typed
+	typed typed  // the Buffer that this is part of
 
-	// Gate, unless nil, is asked before each receive.
+	// Gate, unless nil, is called before each receive, and prevents it by returning false.
 	Gate func() bool
-	// Owner is the selector that holds the store, if any.
+	// Owner is the claim of the selector that holds the store, or nil.
 	Owner atomic.Pointer[Claim]
-	// Notes is what one selector leaves for the next.
+	// Notes is what one selector leaves for the next, or nil. See Note.
 	Notes *Notes
-	// Driver, unless nil, is for the engines that are built on the store. Unlike the notes
-	// it is read by those that do not hold it, so only the store's maker may set it.
+	// Driver, unless nil, is how package durable takes control of the next engine that
+	// is built on the store. Unlike Notes it is read without a claim, so only the code
+	// that made the store may set it.
 	Driver any
 
-	Elem    reflect.Type
-	Channel uintptr // the identity of the channel, or 0
+	Elem    reflect.Type // the element type
+	Channel uintptr      // the channel's address, to detect two sources on one channel; or 0
 
-	sorting sync.Mutex // lets goroutines read a store at once, although that may sort it
+	// caching guards the lanes and the counts of queued values while they are built.
+	// Len and Peek build them on demand, and may run on several goroutines at once.
+	caching sync.Mutex
 }
 
-// Notes outlast a selector. The store does not look into them.
+// Notes is the engine's state for one source that must outlast a selector.
 type Notes struct {
-	Columns any // arrays by cell to use again; Shrink drops them
-	Time    any
+	Columns any // arrays by cell, for the next index to reuse; Shrink drops them
+	Time    any // how far the source's event time has come
 
-	Suspect      uint64 // the sequence number of a value that made user code panic
-	SuspectSince int64  // the wall time of that, or 0
-	Stuck        bool   // it has not been offered since
-	Panics       int
+	// A suspect is a value on which a filter, key, stamp or guard has panicked. It still
+	// waits, and may do the same to the next selector.
+	Suspect      uint64 // the sequence number of the last one, or 0
+	SuspectSince int64  // the wall time of its first panic, if a rule could expire it; or 0
+	Stuck        bool   // no selector has got past it since
+	Panics       int    // how many such panics the source has had
 }
 
-// Note returns the notes for writing.
+// Note returns st.Notes, which it allocates on first use.
 func (st *Store) Note() *Notes {
 	if st.Notes == nil {
 		st.Notes = new(Notes)
@@ -104,7 +125,7 @@ func (st *Store) Note() *Notes {
 	return st.Notes
 }
 
-// typed is the rest of a source, a *Buffer[T].
+// typed is how a Store calls the code that needs the element type. It is a *Buffer[T].
 type typed interface {
 	member(via Way) *mux.Member
 	listen(set *mux.Set, via Way, quietly bool)
@@ -121,7 +142,7 @@ type typed interface {
 	move(from, to Cell)
 }
 
-// Boxed returns the value in a cell.
+// Boxed returns the value in a cell as an interface, which may allocate.
 func (st *Store) Boxed(c Cell) any { return st.typed.boxed(c) }
 
 // TypeOf returns the dynamic type of the value in a cell.
@@ -130,11 +151,15 @@ func (st *Store) TypeOf(c Cell) reflect.Type { return st.typed.dynamicType(c) }
 // Newest returns the highest sequence number that the store has given a value.
 func (st *Store) Newest() uint64 { return max(st.Last[ViaChannel], st.Last[ViaQueue]) }
 
-// Commit makes the staged value wait, and reports by how much the ring grew.
+// Commit makes the staged value wait, and moves Next to a free cell. The sequence number
+// must be higher than that of any waiting value. It returns how many cells the ring has
+// gained, which is nearly always 0.
 func (st *Store) Commit(seq uint64) (grown int) {
 	c, n := int(st.Next), len(st.Seq)
-	st.Seq[c], st.Staged = seq, false
-	if st.Live++; st.lanes != nil {
+	st.Seq[c] = seq
+	st.Staged = false
+	st.Live++
+	if st.lanes != nil {
 		st.lanes.add(st, st.Next)
 	}
 	if st.Live >= n-1-n/16 {
@@ -143,7 +168,8 @@ func (st *Store) Commit(seq uint64) (grown int) {
 		return len(st.Seq) - n
 	}
 	for st.Seq[c] != 0 {
-		if c++; c == n {
+		c++
+		if c == n {
 			c = 1
 		}
 	}
@@ -151,16 +177,17 @@ func (st *Store) Commit(seq uint64) (grown int) {
 	return 0
 }
 
-// Unstage drops the staged value.
+// Unstage drops the staged value, and gives up its place in a bounded mailbox.
 func (st *Store) Unstage() {
 	st.Staged = false
 	st.typed.clear(st.Next)
 }
 
-// Free drops a waiting value.
+// Free drops a waiting value, and gives up its place in a bounded mailbox.
 func (st *Store) Free(c Cell) {
 	st.Seq[c] = 0
-	if st.Live--; st.lanes != nil {
+	st.Live--
+	if st.lanes != nil {
 		st.lanes.remove(c)
 	}
 	if int(c) < len(st.Since) {
@@ -172,7 +199,9 @@ func (st *Store) Free(c Cell) {
 // Smallest is the length up to which a ring is not worth shrinking.
 const Smallest = 8
 
-// Shrink packs the values into a smaller ring if they fill less than a quarter.
+// Shrink packs the values into a smaller ring if they fill less than a quarter. That
+// changes their cells and drops the lanes, so the caller must have no index of them. No
+// value may be staged.
 func (st *Store) Shrink() {
 	if len(st.Seq) <= max(4*st.Live, Smallest) {
 		return
@@ -195,7 +224,9 @@ func (st *Store) Shrink() {
 	if len(st.Since) > len(st.Seq) {
 		st.Since = index.Resized(st.Since, len(st.Seq))
 	}
-	if st.Next, st.lanes = to, nil; st.Notes != nil {
+	st.Next = to
+	st.lanes = nil
+	if st.Notes != nil {
 		st.Notes.Columns = nil
 	}
 }

@@ -18,23 +18,27 @@ func Wrap[T any](v *Typed[T]) Source[T] { return Source[T]{v} }
 // View returns nil for the zero Source.
 func (s Source[T]) View() *Typed[T] { return s.v }
 
-// A Typed is a [View] with its element type.
+// A Typed is a [View] with its element type, through which values are read and put.
 type Typed[T any] struct {
 	View
-	// Either the values are stored as they are, or As has changed their type.
+	// Exactly one of Own and cast is set: Own if the store holds its values as T, and
+	// cast if the view has been through As.
 	Own  *Buffer[T]
 	cast *cast[T]
-	keep func(T) bool // all the filters since then, or nil
+	// keep combines the filters since the last As, or is nil. It is for queued values,
+	// which have no cell to give to View.Filter.
+	keep func(T) bool
 }
 
-// A cast leads from a view to the one that As made it from.
+// A cast reads and writes the values of a view made by As, through the view that it was
+// made from. Its functions hide the element type of that one.
 type cast[T any] struct {
 	get    func(Cell) T
 	put    func(v T, now bool)
 	queued func(yield func(position int, v T))
 }
 
-// At returns the value in a cell.
+// At returns the value in a cell, whose dynamic type the view must admit.
 func (v *Typed[T]) At(c Cell) T {
 	if v.Own != nil {
 		return v.Own.Vals[c]
@@ -42,7 +46,8 @@ func (v *Typed[T]) At(c Cell) T {
 	return v.cast.get(c)
 }
 
-// Put queues t, or with now makes it wait.
+// Put adds t to the source, whether or not it passes the view's filters. It goes to the
+// queue, or if now is set it waits at once.
 func (v *Typed[T]) Put(t T, now bool) {
 	switch {
 	case v.Own == nil:
@@ -54,7 +59,7 @@ func (v *Typed[T]) Put(t T, now bool) {
 	}
 }
 
-// queued yields the queued values of the view.
+// queued yields the queued values of the view, each with its position in the whole queue.
 func (v *Typed[T]) queued(yield func(position int, v T)) {
 	filtered := func(i int, t T) {
 		if v.keep == nil || v.keep(t) {
@@ -70,10 +75,11 @@ func (v *Typed[T]) queued(yield func(position int, v T)) {
 	}
 }
 
-// Named returns a copy of the view with a name.
+// Named returns a copy of the view with a name. Naming a whole view names the source too.
 func (v Typed[T]) Named(name string) *Typed[T] {
 	w := v.Said()
-	if w.Name = name; v.Whole() {
+	w.Name = name
+	if v.Whole() {
 		w.SourceName = name
 	}
 	v.Words = &w
@@ -119,10 +125,12 @@ func By[T any, K comparable](v Typed[T], of func(T) K) *Typed[T] {
 	return &v
 }
 
-// As returns the view of those values of from that are a U.
+// As returns the view of those values of from that are a U. It keeps the filters and keys
+// of from, but not its name.
 func As[U, T any](from *Typed[T]) *Typed[U] {
 	v := &Typed[U]{View: from.View}
-	if v.Elem = reflect.TypeFor[U](); v.Words != nil {
+	v.Elem = reflect.TypeFor[U]()
+	if v.Words != nil {
 		v.Words = &Words{SourceName: v.SourceName, Flaw: v.Flaw}
 	}
 	for _, t := range append([]reflect.Type{from.Store.Elem}, from.Casts...) {
@@ -130,6 +138,7 @@ func As[U, T any](from *Typed[T]) *Typed[U] {
 			v.fail("As can never hold: no %v is a %v", t, v.Elem)
 		}
 	}
+	// The values of any other store all have one type, which has just been checked.
 	if from.Store.Elem.Kind() == reflect.Interface {
 		v.Casts = append(slices.Clip(from.Casts), v.Elem)
 	}

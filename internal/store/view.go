@@ -8,40 +8,46 @@ import (
 	"github.com/joinery/joinery/internal/index"
 )
 
-// A View is a store seen through casts, filters and keys, without its element
-// type. It never changes. Its functions take the cell of a value that has passed
-// everything before them.
+// A View selects some of a store's values by casts (As) and filters (Where), and may
+// give them keys (By). It is immutable: each of those calls makes a copy.
+//
+// Its filters and keys take a cell, so that the engine can call them without knowing the
+// element type. They may only be given a value that has passed the casts and filters
+// that were applied before them.
 type View struct {
 	Store  *Store
-	Elem   reflect.Type
+	Elem   reflect.Type   // the view's element type, which after As is not the store's
 	Casts  []reflect.Type // what the dynamic type must be, or implement
-	Filter *Filter        // the last one
-	Keys   []*Key
-	*Words // nil if it has none
+	Filter *Filter        // the last one applied, or nil
+	Keys   []*Key         // each of a different type
+	*Words                // nil if it has no name or flaw; see Said
 }
 
-// Words is what messages say of a view.
+// Words is the text about a view that goes into errors, statistics and traces.
 type Words struct {
-	Name       string
-	SourceName string // the name that it had before any filter
-	Flaw       string // the first mistake in making it
+	Name       string // given by Named
+	SourceName string // the name that it had before any cast or filter
+	Flaw       string // the first mistake in making it, for join.New to report
 }
 
-// A Filter is one call of Where.
+// A Filter is one call of Where. Views that derive from that call share the pointer, which
+// is how Within can tell that they have a filter in common.
 type Filter struct {
-	Parent *Filter
+	Parent *Filter // the one applied before it, or nil
 	Keep   func(Cell) bool
 }
 
-// A Key is one call of By.
+// A Key is one call of By. The slots of a pattern are joined on keys of the same type.
 type Key struct {
-	Type     reflect.Type
+	Type reflect.Type
+	// NewTable returns an empty table for keys of that type.
 	NewTable func() index.Keys
-	// Bind returns a function that finds or adds the key of a cell in a table.
+	// Bind takes such a table, which may be from another view's key. It returns a function
+	// that computes the key of the value in a cell, and finds or adds its row there.
 	Bind func(index.Keys) func(Cell) index.Row
 }
 
-// Said returns the view's words.
+// Said returns a copy of the view's Words, which is empty if it has none.
 func (v *View) Said() Words {
 	if v.Words == nil {
 		return Words{}
@@ -57,6 +63,7 @@ func (v *View) Label() string {
 	return v.Elem.String()
 }
 
+// fail records a mistake in a view that is being made, unless it has one already.
 func (v *View) fail(format string, args ...any) {
 	if w := v.Said(); w.Flaw == "" {
 		w.Flaw = fmt.Sprintf(format, args...)
@@ -72,7 +79,7 @@ func (v *View) Admits(dynamic reflect.Type) bool {
 	return !slices.ContainsFunc(v.Casts, func(t reflect.Type) bool { return !satisfies(dynamic, t) })
 }
 
-// Concrete returns the one dynamic type that the casts allow, if there is just one.
+// Concrete returns the dynamic type of all the view's values, if a cast fixes it, or else nil.
 func (v *View) Concrete() reflect.Type {
 	for _, t := range v.Casts {
 		if t.Kind() != reflect.Interface {
@@ -92,7 +99,8 @@ func (v *View) Key(t reflect.Type) *Key {
 	return nil
 }
 
-// Within reports whether every value of v is certain to be in outer.
+// Within reports whether every value of v is certain to be in outer. That is so if v has
+// all the filters of outer, and each cast of outer follows from one of v's.
 func (v *View) Within(outer *View) bool {
 	f := v.Filter
 	for f != nil && f != outer.Filter {
@@ -103,7 +111,8 @@ func (v *View) Within(outer *View) bool {
 	})
 }
 
-// Overlaps reports whether one value may be in both views.
+// Overlaps reports whether one value may be in both views. It cannot see into filters,
+// so it goes by the store and the casts alone.
 func (v *View) Overlaps(w *View) bool {
 	if v.Store != w.Store {
 		return false
@@ -112,11 +121,14 @@ func (v *View) Overlaps(w *View) bool {
 	return (a == nil || w.Admits(a)) && (b == nil || v.Admits(b))
 }
 
+// satisfies reports whether a value of a dynamic type can be asserted to t. The dynamic
+// type of a nil interface is nil, and satisfies nothing.
 func satisfies(dynamic, t reflect.Type) bool {
 	return dynamic == t || dynamic != nil && t.Kind() == reflect.Interface && dynamic.Implements(t)
 }
 
-// compatible reports whether one value can have both types.
+// compatible reports whether one value can have both types. Two interfaces are compatible
+// unless they have a method of one name with different signatures.
 func compatible(a, b reflect.Type) bool {
 	if a.Kind() != reflect.Interface {
 		return satisfies(a, b)

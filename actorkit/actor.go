@@ -57,7 +57,8 @@ func Spawn[M, R any](ctx context.Context, body func(ctx context.Context, self Se
 	if err == nil && body == nil {
 		err = errors.New("actorkit: the actor's function is nil")
 	}
-	if a.err = err; err != nil {
+	a.err = err
+	if err != nil {
 		a.box.stop()
 		close(a.box.done)
 		return a
@@ -76,10 +77,12 @@ func (a *Actor[M, R]) run(ctx context.Context, body func(context.Context, Self[M
 		leave()
 	}()
 	for r := a.box.restarts; ; {
-		if f = newFamily(ctx); r != nil {
+		f = newFamily(ctx)
+		if r != nil {
 			r.begin(f)
 		}
-		if a.attempt(f, body); a.err == nil || ctx.Err() != nil || r == nil || !a.setAside() && !r.allow() {
+		a.attempt(f, body)
+		if a.err == nil || ctx.Err() != nil || r == nil || !a.setAside() && !r.allow() {
 			return
 		}
 		if err := r.prepare(ctx); err != nil {
@@ -118,7 +121,8 @@ func (a *Actor[M, R]) attempt(ctx context.Context, body func(context.Context, Se
 // finish stops the mailbox before it waits for the children, who may be blocked
 // in sending to it or asking it.
 func (a *Actor[M, R]) finish(f *family, linger time.Duration) {
-	if a.box.stop(); a.err != nil {
+	a.box.stop()
+	if a.err != nil {
 		linger = 0
 	}
 	f.end(linger)

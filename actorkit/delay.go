@@ -53,7 +53,8 @@ func (r Ref[M]) SendAfter(d time.Duration, m M) (cancel func() bool, err error) 
 	}
 	ds.calls++
 	e := &delayed[M]{m: m, due: time.Now().Add(max(d, 0)), call: ds.calls}
-	if ds.pending.Put(e); ds.timer == nil {
+	ds.pending.Put(e)
+	if ds.timer == nil {
 		ds.timer = time.AfterFunc(d, box.deliverDue)
 	} else if ds.pending[0] == e {
 		ds.timer.Reset(d)

@@ -69,14 +69,16 @@ func enlist(ctx context.Context, closeInbox func()) (context.Context, func()) {
 	if f.children == nil {
 		f.children = map[*child]struct{}{}
 	}
-	if f.children[c] = struct{}{}; f.order != nil {
+	f.children[c] = struct{}{}
+	if f.order != nil {
 		f.order(c)
 	}
 	return ctx, func() {
 		cancel()
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		if delete(f.children, c); len(f.children) == 0 && f.empty != nil {
+		delete(f.children, c)
+		if len(f.children) == 0 && f.empty != nil {
 			close(f.empty)
 			f.empty = nil
 		}

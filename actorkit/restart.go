@@ -112,7 +112,8 @@ func (r *restarts) allow() bool {
 // relapsed reports whether one message has made this run and the last one panic.
 func (r *restarts) relapsed(notes *store.Notes) bool {
 	last := r.suspect
-	if r.suspect = 0; notes != nil && notes.Panics > r.panics {
+	r.suspect = 0
+	if notes != nil && notes.Panics > r.panics {
 		r.suspect, r.panics = notes.Suspect, notes.Panics
 	}
 	return last != 0 && last == r.suspect
@@ -122,7 +123,8 @@ func (r *restarts) relapsed(notes *store.Notes) bool {
 func (r *restarts) prepare(ctx context.Context) error {
 	s := r.current.Load()
 	if empty := s.dismiss(); empty != nil {
-		if close(s.failed); await(ctx, empty, patience) {
+		close(s.failed)
+		if await(ctx, empty, patience) {
 			close(s.overdue)
 		}
 		select {

@@ -41,7 +41,8 @@ func (r *reader[T]) Poll() bool {
 	if !r.q.Ready() {
 		if found := r.q.Refill(&r.Member); found != queue.Filled {
 			var zero T
-			if r.Sleep(found == queue.Ended); found == queue.Ended {
+			r.Sleep(found == queue.Ended)
+			if found == queue.Ended {
 				r.fn(zero, false)
 			}
 			return found == queue.Ended

@@ -24,7 +24,9 @@ func On[A any](a Term[A]) Pattern[A] {
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern[A]) When(guard func(A) bool) Pattern[A] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A) bool { return first(a) && guard(a) }
 	}
 	return p
@@ -75,7 +77,9 @@ func On2[A, B any](a Term[A], b Term[B]) Pattern2[A, B] {
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern2[A, B]) When(guard func(A, B) bool) Pattern2[A, B] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A, b B) bool { return first(a, b) && guard(a, b) }
 	}
 	return p
@@ -128,7 +132,9 @@ func On3[A, B, C any](a Term[A], b Term[B], c Term[C]) Pattern3[A, B, C] {
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern3[A, B, C]) When(guard func(A, B, C) bool) Pattern3[A, B, C] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A, b B, c C) bool { return first(a, b, c) && guard(a, b, c) }
 	}
 	return p
@@ -183,7 +189,9 @@ func On4[A, B, C, D any](a Term[A], b Term[B], c Term[C], d Term[D]) Pattern4[A,
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern4[A, B, C, D]) When(guard func(A, B, C, D) bool) Pattern4[A, B, C, D] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A, b B, c C, d D) bool { return first(a, b, c, d) && guard(a, b, c, d) }
 	}
 	return p
@@ -242,7 +250,9 @@ func On5[A, B, C, D, E any](a Term[A], b Term[B], c Term[C], d Term[D], e Term[E
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern5[A, B, C, D, E]) When(guard func(A, B, C, D, E) bool) Pattern5[A, B, C, D, E] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A, b B, c C, d D, e E) bool { return first(a, b, c, d, e) && guard(a, b, c, d, e) }
 	}
 	return p
@@ -299,7 +309,9 @@ func On6[A, B, C, D, E, F any](a Term[A], b Term[B], c Term[C], d Term[D], e Ter
 // When returns the pattern with one more guard. All its guards must hold.
 func (p Pattern6[A, B, C, D, E, F]) When(guard func(A, B, C, D, E, F) bool) Pattern6[A, B, C, D, E, F] {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func(a A, b B, c C, d D, e E, f F) bool { return first(a, b, c, d, e, f) && guard(a, b, c, d, e, f) }
 	}
 	return p

@@ -40,7 +40,8 @@ func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 			return false
 		}
 		a.owner = append(a.owner, unplaced)
-		if clear(a.visited); a.move(v) {
+		clear(a.visited)
+		if a.move(v) {
 			n--
 		}
 	}
@@ -71,7 +72,8 @@ func (a *assignment) settle(v, i int) bool {
 	}
 	a.owner[v] = settled
 	a.room[from]++
-	if clear(a.visited); a.makeRoom(i) {
+	clear(a.visited)
+	if a.makeRoom(i) {
 		a.room[i]--
 		return true
 	}

@@ -178,7 +178,8 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 	}
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		if vi.held++; vi.listed {
+		vi.held++
+		if vi.listed {
 			vi.all.Add(v.Handle)
 		}
 		for i := range vi.keys {
@@ -192,7 +193,8 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 func (m *indexed) Remove(v Value) {
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		if vi.held--; vi.listed {
+		vi.held--
+		if vi.listed {
 			vi.all.Remove(v.Handle)
 		}
 		for i := range vi.keys {

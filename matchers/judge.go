@@ -92,12 +92,14 @@ func (j *judge) arrange(w *walker, i int) bool {
 		if s.used || s.group != p.group || p.follows && s.handle < w.match[i-1] {
 			continue
 		}
-		if w.match[i] = s.handle; j.clauses && !j.allows(w.match, i) {
+		w.match[i] = s.handle
+		if j.clauses && !j.allows(w.match, i) {
 			continue
 		}
 		s.used = true
 		ok := j.arrange(w, i+1)
-		if s.used = false; ok {
+		s.used = false
+		if ok {
 			return true
 		}
 		// The orders of a few values are soon tried; those of many are not.

@@ -75,7 +75,8 @@ func (c *crew) run(walkers []*walker) {
 		if !finished {
 			c.cutAt(0)
 		}
-		if c.wg.Wait(); finished && c.rethrow != nil {
+		c.wg.Wait()
+		if finished && c.rethrow != nil {
 			c.rethrow()
 		}
 	}()

@@ -59,7 +59,8 @@ func (s *search) solve() {
 		sl, c := &p.slots[i], &cursors[i]
 		c.slot, c.at, c.need, c.list = sl, sl.at, sl.count, nil
 		if sl == s.pinned {
-			if c.need--; c.need == 0 {
+			c.need--
+			if c.need == 0 {
 				continue
 			}
 		}
@@ -196,7 +197,8 @@ func (s *search) walk(open []cursor, depth int) {
 			}
 			h = min(h, c.list[0])
 		}
-		if s.chosen[depth] = h; s.outranked(depth) {
+		s.chosen[depth] = h
+		if s.outranked(depth) {
 			return
 		}
 		if s.plan.overlap {

@@ -99,7 +99,8 @@ func (w *walker) search(n *node, depth, room int) bool {
 	for i := range n.kids {
 		kid := &n.kids[i]
 		if room := w.roomUnder(kid, room); room > 0 && kid.handle != w.handle {
-			if w.visit(depth, kid.handle, kid.group); w.search(kid, depth+1, room) {
+			w.visit(depth, kid.handle, kid.group)
+			if w.search(kid, depth+1, room) {
 				return true
 			}
 		}
@@ -123,7 +124,8 @@ func (w *walker) ramifyKids(kids []node, depth, room int) bool {
 	for i := range kids {
 		kid := &kids[i]
 		if room := w.roomUnder(kid, room); room > 0 {
-			if w.visit(depth, kid.handle, kid.group); w.ramifyLazily(kid, depth+1, room) {
+			w.visit(depth, kid.handle, kid.group)
+			if w.ramifyLazily(kid, depth+1, room) {
 				return true
 			}
 		}

@@ -44,7 +44,8 @@ type checkpoint struct {
 }
 
 func (c *checkpoint) encode() []byte {
-	if c.Format = plainFormat; len(c.Pages) > 0 || c.Aside > 0 {
+	c.Format = plainFormat
+	if len(c.Pages) > 0 || c.Aside > 0 {
 		c.Format = pagedFormat
 	}
 	data, _ := json.Marshal(c) // of plain fields
@@ -62,7 +63,8 @@ func decodeCheckpoint(data []byte) (*checkpoint, error) {
 		c.marks, err = decodeMarks(marks, c.Format, c.Position)
 	}
 	if err == nil && c.Format == plainFormat {
-		if c.First = 0; len(c.marks) > 0 {
+		c.First = 0
+		if len(c.marks) > 0 {
 			c.First = c.marks[0].seq
 		}
 		err = c.lists(len(c.marks), 0)

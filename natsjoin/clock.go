@@ -88,7 +88,8 @@ func (t *turn[E]) runOn() error {
 	if err == nil && last > t.position {
 		last, err = r.lastEvent(t.ctx, r.partitionSubject(t.partition.Number))
 	}
-	if r.note(t.ctx, &t.asking, err); err != nil || last > t.position || t.join.Wakeup() > now {
+	r.note(t.ctx, &t.asking, err)
+	if err != nil || last > t.position || t.join.Wakeup() > now {
 		return nil //nolint:nilerr // It is logged, and the next tick asks again.
 	}
 	t.until = now

@@ -186,7 +186,8 @@ func (c *consumer) scan(msg *nats.Msg) error {
 	if err != nil {
 		return err
 	}
-	if c.received++; meta.Sequence.Consumer != c.received {
+	c.received++
+	if meta.Sequence.Consumer != c.received {
 		return errMissing
 	}
 	c.pending = meta.NumPending

@@ -60,7 +60,8 @@ func (t *turn[E]) receive(r record) error {
 	if problem != nil {
 		err := t.report(r, problem)
 		if isHandled(err) {
-			if t.pass(r.seq); errors.Is(problem, ErrUnknownKind) {
+			t.pass(r.seq)
+			if errors.Is(problem, ErrUnknownKind) {
 				t.list.add(mark{r.seq, aside})
 			}
 		}

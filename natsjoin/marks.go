@@ -32,7 +32,8 @@ func appendMarks(data []byte, marks []mark, format string) []byte {
 	last := uint64(0)
 	for _, m := range marks {
 		gap := m.seq - last
-		if last = m.seq; format == pagedFormat {
+		last = m.seq
+		if format == pagedFormat {
 			gap = gap<<stateBits | uint64(m.state)
 		}
 		data = binary.AppendUvarint(data, gap)

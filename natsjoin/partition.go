@@ -95,8 +95,12 @@ func (p *Partition[E]) send(ctx context.Context, msg *nats.Msg) error {
 	if i := slices.IndexFunc(c.failed, func(r result) bool { return sameMessage(r.msg, msg) }); i >= 0 {
 		id = c.failed[i].id
 		c.failed = slices.Delete(c.failed, i, i+1)
-	} else if id, c.published = p.MatchID(), c.published+1; c.published > 1 {
-		id += "-n" + strconv.Itoa(c.published)
+	} else {
+		id = p.MatchID()
+		c.published++
+		if c.published > 1 {
+			id += "-n" + strconv.Itoa(c.published)
+		}
 	}
 	ctx, cancel := t.sparing(ctx)
 	defer cancel()

@@ -67,7 +67,8 @@ func (p *presence) renew(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if p.entry = ack.Sequence; entered && p.lapsed() {
+	p.entry = ack.Sequence
+	if entered && p.lapsed() {
 		return errLapsed // handlers may have stopped for it
 	}
 	p.until.Store(int64(start + r.lease))
@@ -88,10 +89,12 @@ func (p *presence) keep(ctx context.Context) (err error) {
 		}
 		brief, cancel := context.WithTimeout(ctx, min(r.lease/3, p.left()))
 		err = r.try(brief, p.renew)
-		if cancel(); isPermanent(err) {
+		cancel()
+		if isPermanent(err) {
 			return r.failure(err)
 		}
-		if r.note(ctx, &t, err); err == nil {
+		r.note(ctx, &t, err)
+		if err == nil {
 			pause = r.lease / 5
 		} else {
 			pause = r.lease / 20

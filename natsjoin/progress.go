@@ -86,7 +86,8 @@ func (t *turn[E]) handOn(ctx context.Context) {
 	defer cancel()
 	t.saved.Owner = ""
 	if err := t.save(ctx); err != nil {
-		if t.doubt(t.partition.Number); !errors.Is(err, errFenced) {
+		t.doubt(t.partition.Number)
+		if !errors.Is(err, errFenced) {
 			t.stream.log.WarnContext(ctx, "natsjoin: left a partition without saving it", "partition", t.partition.Number, "error", err)
 		}
 	}

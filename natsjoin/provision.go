@@ -58,7 +58,8 @@ func (r *remote) openEvents(ctx context.Context, replicas int, bytes int64) (err
 		// Above the server's default, with room for the consumers of workers that died.
 		MaxConsumers: 1000 + 3*r.partitions,
 	}
-	if r.events, err = r.ensure(ctx, config); codeOf(err) == jetstream.JSErrCodeMaximumConsumersLimit {
+	r.events, err = r.ensure(ctx, config)
+	if codeOf(err) == jetstream.JSErrCodeMaximumConsumersLimit {
 		config.MaxConsumers = 0 // the account allows fewer
 		r.events, err = r.ensure(ctx, config)
 	}
@@ -99,7 +100,8 @@ func (r *remote) openWorkers(ctx context.Context, replicas int, bytes int64) (er
 
 func (r *remote) openCheckpoints(ctx context.Context, replicas int, bytes int64) (err error) {
 	bucket := r.name + "_CHECKPOINTS"
-	if r.checkpoints, err = r.js.KeyValue(ctx, bucket); errors.Is(err, jetstream.ErrBucketNotFound) {
+	r.checkpoints, err = r.js.KeyValue(ctx, bucket)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
 		r.checkpoints, err = r.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucket, Replicas: replicas, MaxBytes: bytes})
 	}
 	if err != nil {

@@ -61,8 +61,11 @@ func (r *remote) publish(ctx context.Context, msg *nats.Msg, id string, may func
 			// Either no stream takes the subject, or its server is just leaving.
 			if _, lookup := r.js.StreamNameBySubject(ctx, msg.Subject); !errors.Is(lookup, jetstream.ErrStreamNotFound) {
 				unclaimed = 0
-			} else if unclaimed++; unclaimed == 6 {
-				return permanent{fmt.Errorf("no stream takes the subject: %w", err)}
+			} else {
+				unclaimed++
+				if unclaimed == 6 {
+					return permanent{fmt.Errorf("no stream takes the subject: %w", err)}
+				}
 			}
 		case refusal == nil && unanswered.IsZero():
 			unanswered = sent

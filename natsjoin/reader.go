@@ -42,7 +42,8 @@ func (r *reader) run(ctx context.Context) error {
 	if err := r.fetchWanted(ctx, r.tooSparse()); err != nil {
 		return err
 	}
-	if r.next = r.position + 1; len(r.wanted) > 0 {
+	r.next = r.position + 1
+	if len(r.wanted) > 0 {
 		r.next = r.wanted[0].seq
 	}
 	var deleting sync.WaitGroup
@@ -61,7 +62,8 @@ func (r *reader) run(ctx context.Context) error {
 		if isPermanent(err) {
 			return err
 		}
-		if r.note(ctx, &r.trouble, err); !sleep(ctx, 100*time.Millisecond) {
+		r.note(ctx, &r.trouble, err)
+		if !sleep(ctx, 100*time.Millisecond) {
 			return ctx.Err()
 		}
 	}
@@ -128,7 +130,8 @@ func (r *reader) deliver(ctx context.Context, scanned []record, end bool) error 
 		for missed < len(r.wanted) && r.wanted[missed].seq < rec.seq {
 			missed++
 		}
-		if r.next = rec.seq + 1; missed > 0 {
+		r.next = rec.seq + 1
+		if missed > 0 {
 			if err := errors.Join(r.send(ctx, batch), r.fetchWanted(ctx, missed)); err != nil {
 				return err
 			}

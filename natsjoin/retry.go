@@ -43,7 +43,8 @@ func (r *remote) retry(ctx context.Context, what string, requests func(context.C
 		if err == nil || isPermanent(err) {
 			return err
 		}
-		if r.note(ctx, &t, err); !sleep(ctx, pause) {
+		r.note(ctx, &t, err)
+		if !sleep(ctx, pause) {
 			return fmt.Errorf("%w (the last try: %w)", ctx.Err(), err)
 		}
 	}

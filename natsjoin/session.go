@@ -66,7 +66,8 @@ func runSession[E any](ctx context.Context, stream *Stream[E], w Worker[E]) erro
 			if isPermanent(err) {
 				return stream.failure(err)
 			}
-			if stream.note(ctx, &t, err); !sleep(ctx, min(stream.lease/10, time.Second)) {
+			stream.note(ctx, &t, err)
+			if !sleep(ctx, min(stream.lease/10, time.Second)) {
 				return ctx.Err()
 			}
 		}
@@ -106,7 +107,8 @@ func (s *session[E]) balance(ctx context.Context) error {
 			if err != nil || !free() {
 				return err
 			}
-			if cp.Owner = s.id; s.lapsed() {
+			cp.Owner = s.id
+			if s.lapsed() {
 				return errLapsed
 			}
 			if err = s.stream.write(limited, number, cp); err == nil {

@@ -93,7 +93,8 @@ func (t *turn[E]) cutShort(err error) bool {
 
 func (t *turn[E]) work(g *errgroup.Group, cause error) (err error) {
 	number := t.partition.Number
-	if t.list, err = t.stream.loadList(t.ctx, number, t.saved); err != nil {
+	t.list, err = t.stream.loadList(t.ctx, number, t.saved)
+	if err != nil {
 		return t.stream.failure(err)
 	}
 	cases := t.worker.Cases(t.ctx, t.partition)
@@ -137,7 +138,8 @@ func explain(err error) error {
 func (t *turn[E]) step() error {
 	records := t.records
 	if t.join.Blocked() { // the source is at a Limit, so only a deadline can come next
-		if records = nil; t.join.Wakeup() <= t.stream.now() {
+		records = nil
+		if t.join.Wakeup() <= t.stream.now() {
 			return t.advance(t.join.Wakeup())
 		}
 	} else if len(t.batch) > 0 {

@@ -195,7 +195,8 @@ func (b bar) addTo(p *plot.Plot, y float64) error {
 		return err
 	}
 	label.Offset, label.TextStyle[0].YAlign, label.TextStyle[0].Font.Variant = vg.Point{X: 5}, draw.YCenter, "Sans"
-	if p.Add(body, label); b.deviation == 0 {
+	p.Add(body, label)
+	if b.deviation == 0 {
 		return nil
 	}
 	spread, err := plotter.NewXErrorBars(struct {

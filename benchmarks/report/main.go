@@ -20,7 +20,8 @@ func main() {
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := report(ctx, "..", *quick, *from)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "report:", err)
 		os.Exit(1)
 	}
@@ -35,7 +36,8 @@ func report(ctx context.Context, root string, quick bool, from string) error {
 		out = filepath.Join(scratch, "quick")
 	}
 	if from == "" {
-		if from = filepath.Join(scratch, "results.txt"); quick {
+		from = filepath.Join(scratch, "results.txt")
+		if quick {
 			from = filepath.Join(out, "results.txt")
 		}
 		if err := measure(ctx, root, from, quick); err != nil {
@@ -79,7 +81,8 @@ func render(r *results, root string) (map[string][]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if files[page], err = fill(old, r); err != nil {
+		files[page], err = fill(old, r)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", page, err)
 		}
 	}

@@ -63,7 +63,9 @@ func indexed(t *table, r *results) {
 		}
 		lazy, ours := r.time("%s", name), r.time("%s/matcher=Indexed", work)
 		gain := lazy.over(ours)
-		if logs, n = logs+math.Log(gain), n+1; n == 1 || gain < worst {
+		logs += math.Log(gain)
+		n++
+		if n == 1 || gain < worst {
 			worst = gain
 		}
 		if lazy.differs(ours) && gain > 1 {

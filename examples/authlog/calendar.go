@@ -24,7 +24,8 @@ const (
 func (c *calendar) place(stamp string) (time.Time, bool) {
 	if t, err := time.Parse(time.Stamp, stamp); err == nil {
 		written := inLeapYear(t)
-		if t = written; c.started {
+		t = written
+		if c.started {
 			t = c.last.Add(distance(c.written, written))
 		}
 		*c = calendar{true, t, written}

@@ -59,7 +59,8 @@ func run(ctx context.Context, args []string, window time.Duration, in io.Reader,
 	var lines tally
 	g.Go(func() (err error) {
 		defer close(events)
-		if lines, err = readEvents(reading, in, events); err != nil {
+		lines, err = readEvents(reading, in, events)
+		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		return nil

@@ -15,7 +15,8 @@ type tally struct {
 }
 
 func (t *tally) skip(number int, line string) {
-	if t.skipped++; t.skipped == 1 {
+	t.skipped++
+	if t.skipped == 1 {
 		t.firstSkipped = fmt.Sprintf("; the first is line %d: %.200q", number, line)
 	}
 }

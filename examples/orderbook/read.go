@@ -57,14 +57,16 @@ func open(in io.Reader) (rows *csv.Reader, columns []string, err error) {
 	case bytes.IndexByte(start, 0) >= 0:
 		return nil, nil, errors.New("it is not UTF-8 text; if it is UTF-16 or compressed, convert it first")
 	}
-	if rows = csv.NewReader(text); bytes.ContainsRune(start, '\r') && !bytes.ContainsRune(start, '\n') {
+	rows = csv.NewReader(text)
+	if bytes.ContainsRune(start, '\r') && !bytes.ContainsRune(start, '\n') {
 		rows = csv.NewReader(returnsToNewlines{text})
 	}
 	if i := bytes.IndexAny(start, ",;\t"); i >= 0 {
 		rows.Comma = rune(start[i])
 	}
 	rows.FieldsPerRecord, rows.TrimLeadingSpace = -1, rows.Comma != '\t'
-	if columns, err = rows.Read(); errors.Is(err, io.EOF) {
+	columns, err = rows.Read()
+	if errors.Is(err, io.EOF) {
 		return nil, nil, errors.New("it is empty, with not even a header")
 	} else if err != nil {
 		return nil, nil, err

@@ -42,7 +42,9 @@ func On{{.Suffix}}[{{.List "$T"}} any]({{.List "$v Term[$T]"}}) {{$p}} {
 // When returns the pattern with one more guard. All its guards must hold.
 func (p {{$p}}) When(guard func({{.List "$T"}}) bool) {{$p}} {
 	first := p.guard
-	if p.draft, p.guard = p.draft.when(guard == nil), guard; first != nil {
+	p.draft = p.draft.when(guard == nil)
+	p.guard = guard
+	if first != nil {
 		p.guard = func({{.List "$v $T"}}) bool { return first({{.List "$v"}}) && guard({{.List "$v"}}) }
 	}
 	return p

@@ -208,7 +208,8 @@ func (c *checker) function(e ast.Expr) *function {
 	}
 	f := &function{Node: decl, params: c.params(decl.Type.Params), body: decl.Body}
 	if sel, ok := e.(*ast.SelectorExpr); ok && decl.Recv != nil {
-		if recv := c.params(decl.Recv); c.Types[sel.X].IsType() {
+		recv := c.params(decl.Recv)
+		if c.Types[sel.X].IsType() {
 			f.params = append(recv, f.params...)
 		} else {
 			f.shared = recv[0]

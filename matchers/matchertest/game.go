@@ -171,7 +171,8 @@ func (g *game) add(text string) *value {
 // offer returns the outcome as a script writes it, "" for no match.
 func (g *game) offer(v *value) string {
 	pattern, match := g.matcher.Offer(v.Value)
-	if g.last, g.match = v, slices.Clone(match); match == nil {
+	g.last, g.match = v, slices.Clone(match)
+	if match == nil {
 		return ""
 	}
 	return fmt.Sprintf("%d: %s", pattern, strings.Trim(fmt.Sprint(match), "[]"))

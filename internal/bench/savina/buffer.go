@@ -84,7 +84,8 @@ func boundedBuffer(newManager func() Behaviour) func(Runtime, int) error {
 				}
 			}))
 			c.ref = rt.Spawn(one(func(signal) {
-				if sum += c.item; taken == share {
+				sum += c.item
+				if taken == share {
 					sums <- sum
 					return
 				}

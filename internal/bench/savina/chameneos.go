@@ -38,7 +38,8 @@ func joinMall(n int) Behaviour {
 	return Behaviour{Cases: func(inbox join.Source[any]) []join.Case {
 		creatures := join.As[*creature](inbox)
 		return []join.Case{join.On2(creatures, creatures).Do(func(a, b *creature) error {
-			if n--; n >= 0 {
+			n--
+			if n >= 0 {
 				meet(a, b)
 			} else {
 				a.ref(leave{})

@@ -14,7 +14,8 @@ func pingPong(rt Runtime, n int) error {
 	pings, pongs, done := 0, 0, make(chan int, 1)
 	pong := rt.Spawn(one(func(signal) { pongs++; ping(signal{}) }))
 	ping = rt.Spawn(one(func(signal) {
-		if pings++; pings > n {
+		pings++
+		if pings > n {
 			done <- pongs
 		} else {
 			pong(signal{})
@@ -48,7 +49,8 @@ func scatter(rt Runtime, n, actors int, work func(int) bool) error {
 	}
 	for i, next := 0, 0; i < n; i++ {
 		refs[next](signal{})
-		if next++; next == actors {
+		next++
+		if next == actors {
 			next = 0
 		}
 	}
@@ -66,7 +68,8 @@ func threadRing(rt Runtime, n int) error {
 	ring, done := make([]Ref, size), make(chan int, 1)
 	for i := range ring {
 		ring[i] = rt.Spawn(one(func(t *token) {
-			if t.left--; t.left < 0 {
+			t.left--
+			if t.left < 0 {
 				done <- i
 			} else {
 				ring[(i+1)%size](t)

@@ -127,7 +127,8 @@ func smokers(onTable bool) func(Runtime, int) error {
 		}
 		random, done := rand.New(rand.NewPCG(5, 6)), make(chan struct{})
 		agent = rt.Spawn(one(func(signal) {
-			if n--; n < 0 {
+			n--
+			if n < 0 {
 				close(done)
 				return
 			}
@@ -136,7 +137,8 @@ func smokers(onTable bool) func(Runtime, int) error {
 			supply(i)
 		}))
 		agent(signal{})
-		if <-done; smoked != chosen {
+		<-done
+		if smoked != chosen {
 			return errors.New("the wrong smoker smoked")
 		}
 		return nil

@@ -58,7 +58,8 @@ func BoundedBuffer(producers, itemsEach int) Run {
 		gets, items, frees := join.As[get](box), join.As[item](box), join.As[free](box)
 		err = join.Select(context.Background(), join.Using(m),
 			join.On2(join.As[put](box), frees).Do(func(p put, left free) error {
-				if matches++; left == 1 {
+				matches++
+				if left == 1 {
 					box.Put(full{})
 				} else {
 					box.Put(left - 1)

@@ -23,7 +23,8 @@ func (p *Payments) TunedLoop() Consumer {
 		for empty := 0; ; {
 			var id int
 			var e partial
-			if turn = (turn + 1) % 3; empty == 3 {
+			turn = (turn + 1) % 3
+			if empty == 3 {
 				select {
 				case r := <-p.Requests:
 					id, e = r.ID, open[r.ID]
@@ -65,7 +66,8 @@ func (p *Payments) TunedLoop() Consumer {
 			case 0:
 				empty = min(empty+1, 3)
 			case 7:
-				if empty = 0; p.finish(open, id, e) {
+				empty = 0
+				if p.finish(open, id, e) {
 					return nil
 				}
 			default:
@@ -147,7 +149,8 @@ func joining[K comparable](p *Payments, key func(id int) K, guard func(Request, 
 	open := map[K]partial{}
 	update := func(k K, e partial) error {
 		if e.have != 7 || guard != nil && !guard(e.r, e.m, e.c) {
-			if open[k] = e; due != nil && e.have&(e.have-1) == 0 {
+			open[k] = e
+			if due != nil && e.have&(e.have-1) == 0 {
 				due[k] = time.Now().Add(time.Hour)
 			}
 			return nil

@@ -66,7 +66,8 @@ func (p *Payments) SelectLoop() Consumer {
 				open[id] = e
 				continue
 			}
-			if delete(open, id); p.Paid(e.r, e.m, e.c) != nil {
+			delete(open, id)
+			if p.Paid(e.r, e.m, e.c) != nil {
 				return nil //nolint:nilerr // It is the signal to stop.
 			}
 		}
@@ -112,7 +113,8 @@ func (p *Payments) TimerLoop() Consumer {
 				continue
 			}
 			e.timer.Stop()
-			if delete(open, id); p.Paid(e.r, e.m, e.c) != nil {
+			delete(open, id)
+			if p.Paid(e.r, e.m, e.c) != nil {
 				return nil //nolint:nilerr // It is the signal to stop.
 			}
 		}
@@ -166,7 +168,8 @@ func (p *Payments) JoinExpire() Consumer { return p.keyed(true).Run }
 func (p *Payments) singly() handlers {
 	n := 0
 	count := func() error {
-		if n++; n < 3 {
+		n++
+		if n < 3 {
 			return nil
 		}
 		n = 0

@@ -52,7 +52,8 @@ func main() {
 	} else {
 		err = run(ctx, o, os.Stdout)
 	}
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "cluster:", err)
 		os.Exit(1)
 	}

@@ -25,7 +25,8 @@ func startProcess(ctx context.Context, o options) (*process, error) {
 	p := &process{Cmd: exec.CommandContext(ctx, self, "-workers", strconv.Itoa(o.workers))}
 	// A URL may hold a password, which arguments would show to every user.
 	p.Env, p.Stderr = append(os.Environ(), streamVariable+"="+o.stream, urlVariable+"="+o.url), os.Stderr
-	if p.stdin, err = p.StdinPipe(); err != nil {
+	p.stdin, err = p.StdinPipe()
+	if err != nil {
 		return nil, err
 	}
 	stdout, err := p.StdoutPipe()

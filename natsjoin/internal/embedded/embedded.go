@@ -36,10 +36,12 @@ func options(dir string) server.Options {
 
 // Restart starts a stopped server.
 func (s *Server) Restart() (err error) {
-	if s.Server, err = server.NewServer(s.options.Clone()); err != nil {
+	s.Server, err = server.NewServer(s.options.Clone())
+	if err != nil {
 		return err
 	}
-	if s.Start(); !s.ReadyForConnections(startup) {
+	s.Start()
+	if !s.ReadyForConnections(startup) {
 		s.Stop()
 		return errors.New("the embedded NATS server did not start")
 	}
@@ -62,7 +64,8 @@ type Cluster []*Server
 func StartCluster(dir string, n int) (c Cluster, err error) {
 	ports, routes := make([]int, n), make([]string, n)
 	for i := range ports {
-		if ports[i], err = freePort(); err != nil {
+		ports[i], err = freePort()
+		if err != nil {
 			return nil, err
 		}
 		routes[i] = fmt.Sprintf("nats://127.0.0.1:%d", ports[i])

@@ -58,4 +58,4 @@
 // leaves the sources usable. Only a handler's panic has consumed values.
 package join
 
-//go:generate go run ../internal/gen arity.go
+//go:generate go run ./internal/gen arity.go

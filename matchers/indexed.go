@@ -12,7 +12,7 @@ package matchers
 import (
 	"slices"
 
-	"github.com/joinery/joinery/internal/ordered"
+	"github.com/joinery/joinery/matchers/internal/ordered"
 )
 
 // Indexed is the matcher for patterns that need a search. It indexes values by

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
-	"github.com/joinery/joinery/internal/ordered"
+	"github.com/joinery/joinery/matchers/internal/ordered"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -1,7 +1,7 @@
 package joinery_test
 
-// The benchmarks of join.Select against hand-written loops. The other bench files
-// have the rest, and docs/benchmarks.md has their results.
+// The benchmarks of join.Select against hand-written loops. The rest are in
+// internal/bench, and docs/benchmarks.md has their results.
 
 import (
 	"context"
@@ -16,137 +16,65 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/joinery/joinery/internal/bench"
 	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
 )
 
-type contender struct {
-	name string
-	make func(*workload.Payments) workload.Consumer
-}
-
 var (
-	selectLoop = contender{"select", (*workload.Payments).SelectLoop}
-	tunedLoop  = contender{"tuned", (*workload.Payments).TunedLoop}
-	joinRun    = contender{"join", (*workload.Payments).Join}
+	selectLoop = bench.Contender{Name: "select", Make: (*workload.Payments).SelectLoop}
+	tunedLoop  = bench.Contender{Name: "tuned", Make: (*workload.Payments).TunedLoop}
+	joinRun    = bench.Contender{Name: "join", Make: (*workload.Payments).Join}
 )
 
 // BenchmarkKeyed is a three-way keyed join. An operation is one match.
 func BenchmarkKeyed(b *testing.B) {
-	compare(b, selectLoop, tunedLoop, joinRun, contender{"next", (*workload.Payments).JoinNext})
+	compare(b, selectLoop, tunedLoop, joinRun, bench.Contender{Name: "next", Make: (*workload.Payments).JoinNext})
 }
 
 // BenchmarkTimeout is BenchmarkKeyed with a timeout on every value.
 func BenchmarkTimeout(b *testing.B) {
-	compare(b, contender{"select", (*workload.Payments).TickerLoop}, contender{"tuned", (*workload.Payments).TunedTickerLoop},
-		contender{"timers", (*workload.Payments).TimerLoop}, contender{"join", (*workload.Payments).JoinExpire})
+	compare(b,
+		bench.Contender{Name: "select", Make: (*workload.Payments).TickerLoop},
+		bench.Contender{Name: "tuned", Make: (*workload.Payments).TunedTickerLoop},
+		bench.Contender{Name: "timers", Make: (*workload.Payments).TimerLoop},
+		bench.Contender{Name: "join", Make: (*workload.Payments).JoinExpire})
 }
 
 // BenchmarkOneSlot joins nothing. An operation is three values.
 func BenchmarkOneSlot(b *testing.B) {
-	compare(b, contender{"select", (*workload.Payments).PlainSelect}, contender{"tuned", (*workload.Payments).TunedSelect},
-		contender{"join", (*workload.Payments).OneSlot}, contender{"next", (*workload.Payments).OneSlotNext})
+	compare(b,
+		bench.Contender{Name: "select", Make: (*workload.Payments).PlainSelect},
+		bench.Contender{Name: "tuned", Make: (*workload.Payments).TunedSelect},
+		bench.Contender{Name: "join", Make: (*workload.Payments).OneSlot},
+		bench.Contender{Name: "next", Make: (*workload.Payments).OneSlotNext})
 }
 
-func compare(b *testing.B, contenders ...contender) {
+func compare(b *testing.B, contenders ...bench.Contender) {
 	for _, feed := range []string{"backlog", "live", "narrow", "unbuffered"} {
 		for _, c := range contenders {
-			b.Run(fmt.Sprintf("feed=%s/impl=%s", feed, c.name), func(b *testing.B) {
+			b.Run(fmt.Sprintf("feed=%s/impl=%s", feed, c.Name), func(b *testing.B) {
 				switch feed {
 				case "backlog":
-					r := newRig(b, c, batch)
-					r.backlog(func(i int) { r.send(i, i, i) })
+					r := bench.NewRig(b, c, bench.Batch)
+					r.Backlog(func(i int) { r.Send(i, i, i) })
 				case "live":
-					newRig(b, c, 1024).live()
+					bench.NewRig(b, c, 1024).Live()
 				case "narrow":
-					newRig(b, c, 16).live()
+					bench.NewRig(b, c, 16).Live()
 				default:
-					newRig(b, c, 0).live()
+					bench.NewRig(b, c, 0).Live()
 				}
 			})
 		}
 	}
 }
 
-// batch is how many values a backlog holds at its start.
-const batch = 8192
-
-// A rig counts and checks the matches of one contender.
-type rig struct {
-	*workload.Payments
-	b       *testing.B
-	consume workload.Consumer
-	left    int
-}
-
-func newRig(b *testing.B, c contender, capacity int) *rig {
-	r := &rig{Payments: workload.NewPayments(capacity), b: b}
-	r.Paid = func(q workload.Request, m workload.Merchant, c workload.Customer) error {
-		if q.ID != m.ID || q.ID != c.ID {
-			b.Errorf("a wrong match: %v %v %v", q, m, c)
-		}
-		if r.left--; r.left == 0 {
-			return join.Stop
-		}
-		return nil
-	}
-	r.consume = c.make(r.Payments)
-	b.ReportAllocs()
-	return r
-}
-
-func (r *rig) send(request, merchant, customer int) {
-	r.Requests <- workload.Request{ID: request}
-	r.Merchants <- workload.Merchant{ID: merchant}
-	r.Customers <- workload.Customer{ID: customer}
-}
-
-func (r *rig) await(matches int) {
-	r.left = matches
-	if err := r.consume(r.b.Context()); err != nil || r.left != 0 {
-		r.b.Errorf("%d matches are missing: %v", r.left, err)
-	}
-}
-
-// inBatches times run alone, for b.N operations in all.
-func inBatches(b *testing.B, fill func(i int), run func(n int)) {
-	b.ResetTimer()
-	for done := 0; done < b.N; done += batch {
-		n := min(batch, b.N-done)
-		b.StopTimer()
-		for i := range n {
-			fill(done + i)
-		}
-		b.StartTimer()
-		run(n)
-	}
-}
-
-func (r *rig) backlog(fill func(i int)) { inBatches(r.b, fill, r.await) }
-
-func produce[T any](wg *sync.WaitGroup, ch chan<- T, n int, value func(id int) T) {
-	wg.Go(func() {
-		for id := range n {
-			ch <- value(id)
-		}
-	})
-}
-
-func (r *rig) live() {
-	var wg sync.WaitGroup
-	r.b.ResetTimer()
-	produce(&wg, r.Requests, r.b.N, func(id int) workload.Request { return workload.Request{ID: id} })
-	produce(&wg, r.Merchants, r.b.N, func(id int) workload.Merchant { return workload.Merchant{ID: id} })
-	produce(&wg, r.Customers, r.b.N, func(id int) workload.Customer { return workload.Customer{ID: id} })
-	r.await(r.b.N)
-	wg.Wait()
-}
-
 // BenchmarkLatency times rounds from the first send to the handler's answer,
 // beside twice as many busy goroutines as cores.
 func BenchmarkLatency(b *testing.B) {
-	for _, c := range []contender{selectLoop, tunedLoop, joinRun} {
-		b.Run("impl="+c.name, func(b *testing.B) {
+	for _, c := range []bench.Contender{selectLoop, tunedLoop, joinRun} {
+		b.Run("impl="+c.Name, func(b *testing.B) {
 			var wg sync.WaitGroup
 			var stop atomic.Bool
 			for range 2 * runtime.GOMAXPROCS(0) {
@@ -155,16 +83,16 @@ func BenchmarkLatency(b *testing.B) {
 					}
 				})
 			}
-			r, answers := &rig{Payments: workload.NewPayments(1)}, make(chan int, 1)
+			r, answers := &bench.Rig{Payments: workload.NewPayments(1)}, make(chan int, 1)
 			r.Paid = func(q workload.Request, _ workload.Merchant, _ workload.Customer) error { answers <- q.ID; return nil }
 			ctx, cancel := context.WithCancel(b.Context())
-			wg.Go(func() { _ = c.make(r.Payments)(ctx) })
+			wg.Go(func() { _ = c.Make(r.Payments)(ctx) })
 			defer func() { cancel(); stop.Store(true); wg.Wait() }()
 
 			rounds := make([]time.Duration, max(b.N, 50_000))
 			for i := range rounds {
 				start := time.Now()
-				if r.send(i, i, i); <-answers != i {
+				if r.Send(i, i, i); <-answers != i {
 					b.Fatal("a wrong match")
 				}
 				rounds[i] = time.Since(start)
@@ -181,27 +109,27 @@ func BenchmarkLatency(b *testing.B) {
 // one and begins another. The contender "map" only looks such keys up.
 func BenchmarkWaiting(b *testing.B) {
 	for _, n := range []int{1000, 10_000, 200_000, 1_000_000} {
-		for _, c := range []contender{selectLoop, tunedLoop, joinRun} {
-			var r *rig
+		for _, c := range []bench.Contender{selectLoop, tunedLoop, joinRun} {
+			var r *bench.Rig
 			var keys []int
 			random := rand.New(rand.NewPCG(3, 4))
-			b.Run(fmt.Sprintf("keys=%d/impl=%s", n, c.name), func(b *testing.B) {
+			b.Run(fmt.Sprintf("keys=%d/impl=%s", n, c.Name), func(b *testing.B) {
 				if r == nil {
-					r = newRig(b, c, n+batch+1)
+					r = bench.NewRig(b, c, n+bench.Batch+1)
 					for range n {
 						keys = append(keys, random.Int())
 						r.Requests <- workload.Request{ID: keys[len(keys)-1]}
 						r.Merchants <- workload.Merchant{ID: keys[len(keys)-1]}
 					}
-					r.send(-1, -1, -1)
-					r.await(1)
+					r.Send(-1, -1, -1)
+					r.Await(1)
 					runtime.GC()
 				}
-				r.b = b
+				r.B = b
 				b.ReportAllocs()
-				r.backlog(func(int) {
+				r.Backlog(func(int) {
 					old, key := &keys[random.IntN(n)], random.Int()
-					r.send(key, key, *old)
+					r.Send(key, key, *old)
 					*old = key
 				})
 			})
@@ -212,12 +140,12 @@ func BenchmarkWaiting(b *testing.B) {
 
 func lookUp(b *testing.B, n int) {
 	random, m := rand.New(rand.NewPCG(3, 4)), map[int]workload.Request{}
-	keys, wanted := make([]int, n), make([]int, batch)
+	keys, wanted := make([]int, n), make([]int, bench.Batch)
 	for i := range keys {
 		keys[i] = random.Int()
 		m[keys[i]] = workload.Request{Cents: 1}
 	}
-	inBatches(b, func(i int) { wanted[i%batch] = keys[random.IntN(n)] }, func(n int) {
+	bench.InBatches(b, func(i int) { wanted[i%bench.Batch] = keys[random.IntN(n)] }, func(n int) {
 		for _, key := range wanted[:n] {
 			if m[key].Cents != 1 {
 				b.Fatal("a key is missing")
@@ -238,7 +166,7 @@ func BenchmarkPatterns(b *testing.B) {
 			cases, traffic := workload.ManyPatterns(box, tt.patterns, tt.shared, func(_, _ workload.Tagged) error { matches++; return nil })
 			s, err := join.New(cases...)
 			require.NoError(b, err)
-			inBatches(b, func(i int) { box.Put(traffic[i%len(traffic)]) }, func(int) { require.NoError(b, s.Run(b.Context())) })
+			bench.InBatches(b, func(i int) { box.Put(traffic[i%len(traffic)]) }, func(int) { require.NoError(b, s.Run(b.Context())) })
 			require.Equal(b, b.N/2, matches)
 		})
 	}

@@ -23,14 +23,15 @@ type effort struct {
 }
 
 var suites = []suite{
-	{".", "Keyed|Timeout|OneSlot|Latency|Patterns|Channels|Shapes|Short|Rules|Unbounded", effort{10, "200ms"}, effort{2, "50ms"}},
+	{".", "Keyed|Timeout|OneSlot|Latency|Patterns", effort{10, "200ms"}, effort{2, "50ms"}},
+	{"internal/bench", "Channels|Shapes|Short|Rules|Unbounded", effort{10, "200ms"}, effort{2, "50ms"}},
 	{".", "Waiting", effort{10, "200ms"}, effort{1, "50ms"}},
-	{".", "Growth", effort{6, "300ms"}, effort{1, "50ms"}},
-	{".", "Soak|Footprint", effort{1, "1x"}, effort{}},
-	{".", "Synthetic|Surplus|BoundedBuffer", effort{5, "30ms"}, effort{1, "5ms"}},
-	{".", "SmartHouse/guard=/matches=(2|10)$", effort{5, "100ms"}, effort{1, "5ms"}},
-	{".", "SmartHouse/guard=/matches=100/noise=0", effort{5, "100ms"}, effort{1, "5ms"}},
-	{".", "SmartHouse/guard=/matches=100/noise=24", effort{2, "300ms"}, effort{}},
+	{"internal/bench", "Growth", effort{6, "300ms"}, effort{1, "50ms"}},
+	{"internal/bench", "Soak|Footprint", effort{1, "1x"}, effort{}},
+	{"internal/bench", "Synthetic|Surplus|BoundedBuffer", effort{5, "30ms"}, effort{1, "5ms"}},
+	{"internal/bench", "SmartHouse/guard=/matches=(2|10)$", effort{5, "100ms"}, effort{1, "5ms"}},
+	{"internal/bench", "SmartHouse/guard=/matches=100/noise=0", effort{5, "100ms"}, effort{1, "5ms"}},
+	{"internal/bench", "SmartHouse/guard=/matches=100/noise=24", effort{2, "300ms"}, effort{}},
 	{"actorkit", "Savina", effort{10, "300ms"}, effort{2, "50ms"}},
 	{"benchmarks", "Savina|Batch", effort{10, "300ms"}, effort{2, "50ms"}},
 	{"actorkit", "Idle", effort{1, "1x"}, effort{1, "1x"}},

@@ -1,4 +1,4 @@
-package joinery_test
+package bench_test
 
 // The suite of the JoinActors paper, on every matcher.
 

@@ -1,4 +1,4 @@
-package joinery_test
+package bench_test
 
 // Other joins than the one that the engine was tuned on, and selectors that live for one match.
 
@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/joinery/joinery/internal/bench"
 	"github.com/joinery/joinery/internal/bench/workload"
 	"github.com/joinery/joinery/join"
 )
@@ -53,7 +54,7 @@ func runContest(b *testing.B, name string, build func(left *countdown) contest) 
 			s, err := join.New(c.cases...)
 			require.NoError(b, err)
 			b.ReportAllocs()
-			inBatches(b, c.fill, func(n int) {
+			bench.InBatches(b, c.fill, func(n int) {
 				if *left = countdown(n); impl == "join" {
 					err = s.Run(b.Context())
 				} else {
@@ -108,11 +109,15 @@ func overTwo[A, B any](a <-chan A, onA func(A) error, b <-chan B, onB func(B) er
 
 // BenchmarkShapes has a backlog. An operation is a match.
 func BenchmarkShapes(b *testing.B) {
-	for name, shape := range map[string]workload.Shape{"strings": workload.StringKeys(batch), "guard": workload.Guarded()} {
-		for _, c := range []contender{{"select", shape.Plain}, {"tuned", shape.Tuned}, {"join", shape.Join}} {
-			b.Run("shape="+name+"/impl="+c.name, func(b *testing.B) {
-				r := newRig(b, c, batch)
-				r.backlog(func(i int) { r.send(i, i, i) })
+	for name, shape := range map[string]workload.Shape{"strings": workload.StringKeys(bench.Batch), "guard": workload.Guarded()} {
+		for _, c := range []bench.Contender{
+			{Name: "select", Make: shape.Plain},
+			{Name: "tuned", Make: shape.Tuned},
+			{Name: "join", Make: shape.Join},
+		} {
+			b.Run("shape="+name+"/impl="+c.Name, func(b *testing.B) {
+				r := bench.NewRig(b, c, bench.Batch)
+				r.Backlog(func(i int) { r.Send(i, i, i) })
 			})
 		}
 	}
@@ -125,7 +130,7 @@ func readmeJoin(left *countdown) contest {
 		id    string
 		cents int
 	}
-	orderCh, paymentCh, names := make(chan part, batch), make(chan part, batch), workload.Names(batch)
+	orderCh, paymentCh, names := make(chan part, bench.Batch), make(chan part, bench.Batch), workload.Names(bench.Batch)
 	orders, payments, due := map[string]part{}, map[string]part{}, map[string]time.Time{}
 	c := overTwo(orderCh, func(o part) error {
 		if _, ok := payments[o.id]; ok {
@@ -151,8 +156,8 @@ func readmeJoin(left *countdown) contest {
 		os.Expire(15*time.Minute, func(part) error { return context.DeadlineExceeded }),
 	}
 	c.fill = func(i int) {
-		orderCh <- part{names[i%batch], i}
-		paymentCh <- part{names[i%batch], i}
+		orderCh <- part{names[i%bench.Batch], i}
+		paymentCh <- part{names[i%bench.Batch], i}
 	}
 	return c
 }
@@ -169,7 +174,7 @@ func splitByAs(left *countdown) contest {
 			have uint8
 		}
 	)
-	ch, open := make(chan any, 3*batch), map[int]partial{}
+	ch, open := make(chan any, 3*bench.Batch), map[int]partial{}
 	c := over(ch, func(v any) error {
 		var id int
 		var e partial

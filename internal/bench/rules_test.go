@@ -1,4 +1,4 @@
-package joinery_test
+package bench_test
 
 // The rules that stand for a loop that people write often, beside that loop.
 
@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/joinery/joinery/internal/bench"
 	"github.com/joinery/joinery/join"
 )
 
@@ -28,7 +29,7 @@ func BenchmarkRules(b *testing.B) {
 
 func lookup(left *countdown) contest {
 	const rows = 1000
-	orderCh, customerCh, table := make(chan keyed, batch), make(chan keyed), map[int]keyed{}
+	orderCh, customerCh, table := make(chan keyed, bench.Batch), make(chan keyed), map[int]keyed{}
 	orders, customers := join.By(join.From(orderCh), keyOf), join.By(join.From(customerCh), keyOf)
 	for i := range rows {
 		table[i] = keyed{i, 1}
@@ -50,7 +51,7 @@ func lookup(left *countdown) contest {
 func gathering(left *countdown) contest {
 	const size = 8
 	type end int
-	ch, byKey := make(chan any, (size+1)*batch), map[int][]keyed{}
+	ch, byKey := make(chan any, (size+1)*bench.Batch), map[int][]keyed{}
 	done := func(_ end, lines []keyed) error {
 		if len(lines) != size {
 			return context.Canceled
@@ -99,7 +100,7 @@ func byKey(a, b keyed) int { return a.key - b.key }
 // priorityQueue keeps about 10,000 jobs waiting.
 func priorityQueue(left *countdown) contest {
 	const waiting = 10_000
-	jobCh, idleCh, random := make(chan keyed, batch), make(chan struct{}, batch), rand.New(rand.NewPCG(1, 2))
+	jobCh, idleCh, random := make(chan keyed, bench.Batch), make(chan struct{}, bench.Batch), rand.New(rand.NewPCG(1, 2))
 	jobs, queue := join.From(jobCh), new(jobHeap)
 	job := func(i int) keyed { return keyed{i + random.IntN(4*waiting), i} }
 	for i := range waiting {

@@ -1,4 +1,4 @@
-package joinery_test
+package bench_test
 
 import (
 	"fmt"

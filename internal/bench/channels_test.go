@@ -1,4 +1,4 @@
-package joinery_test
+package bench_test
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/joinery/joinery/chanset"
+	"github.com/joinery/joinery/internal/bench"
 	"github.com/joinery/joinery/join"
 )
 
@@ -77,19 +78,19 @@ func BenchmarkChannels(b *testing.B) {
 				}
 				for i := range chs {
 					if chs[i] = make(chan int); i < busy && tt.busy != "unbuffered" {
-						chs[i] = make(chan int, batch/busy+1)
+						chs[i] = make(chan int, bench.Batch/busy+1)
 					}
 				}
 				take := receive(b.Context(), b, chs)
 				run := func(n int) { require.Equal(b, n, take(n)) }
 				b.ReportAllocs()
 				if tt.busy != "unbuffered" {
-					inBatches(b, func(i int) { chs[i%busy] <- 1 }, run)
+					bench.InBatches(b, func(i int) { chs[i%busy] <- 1 }, run)
 					return
 				}
 				var wg sync.WaitGroup
 				b.ResetTimer()
-				produce(&wg, chs[0], b.N, func(int) int { return 1 })
+				bench.Produce(&wg, chs[0], b.N, func(int) int { return 1 })
 				run(b.N)
 				wg.Wait()
 			})

@@ -20,7 +20,7 @@ test:
 # the runs that load three servers or move much data would only test the machine.
 test-long: test-old-nats
 	@$(call each,$(TEST) ./... && $(TEST) -race -skip 'Chaos|LargeEvents|TheMostPartitions' ./...)
-	$(TEST) -short -race -cpu 1,2,8 -skip 'Model|ShortWays' . ./join ./actorkit ./chanset ./internal/...
+	$(TEST) -short -race -cpu 1,2,8 -skip 'Model|WatchingChanges' . ./join ./actorkit ./chanset ./internal/...
 
 test-old-nats:
 	mkdir -p $(CACHE)/old-nats && cp natsjoin/go.mod natsjoin/go.sum $(CACHE)/old-nats

@@ -14,9 +14,9 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-// The model watches each event, and a selector that is watched takes no short way through
-// the engine. So the short ways must do what such a selector does.
-func TestShortWaysAgreeWithTheGeneralOne(t *testing.T) {
+// A selector that nobody watches may skip work, but must run the same handlers at the same
+// times and show the same figures. The backlogs here are far longer than the model can bear.
+func TestWatchingChangesNoOutcome(t *testing.T) {
 	type source = join.Source[any]
 	parity := func(n int) int { return n % 3 }
 	for name, cases := range map[string]func(a, b source, note func(...any) error) []join.Case{
@@ -41,19 +41,19 @@ func TestShortWaysAgreeWithTheGeneralOne(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			compareWays(t, cases, func(n int) any { return []any{n, n, uint(n)}[n*7/5%3] })
+			compareWatched(t, cases, func(n int) any { return []any{n, n, uint(n)}[n*7/5%3] })
 		})
 	}
 	for _, limit := range []int{4, 1000} {
 		t.Run(fmt.Sprint("batch with limit ", limit), func(t *testing.T) {
-			compareWays(t, func(a, _ join.Source[int], note func(...any) error) []join.Case {
+			compareWatched(t, func(a, _ join.Source[int], note func(...any) error) []join.Case {
 				return []join.Case{a.Batch(40, 3*time.Second, func(ns []int) error { return note(ns) }), a.Limit(limit)}
 			}, func(n int) int { return n })
 		})
 	}
 }
 
-func compareWays[T any](t *testing.T, cases func(a, b join.Source[T], note func(...any) error) []join.Case, nth func(int) T) {
+func compareWatched[T any](t *testing.T, cases func(a, b join.Source[T], note func(...any) error) []join.Case, nth func(int) T) {
 	run := func(seed uint64, extra ...join.Case) (log []string) {
 		synctest.Test(t, func(t *testing.T) {
 			random, start, n := rand.New(rand.NewPCG(seed, 0)), time.Now(), 0

@@ -3,6 +3,7 @@ package join_test
 // How a player draws its cases, for the model and for a selector.
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -29,14 +30,23 @@ func (p *player) view(w modelView) join.Source[item] {
 // resume goes on with new patterns and rules, if New accepts them.
 func (p *player) resume() {
 	for {
-		mc := &modelCases{catchUp: p.oneIn(4)}
+		mc := &modelCases{catchUp: p.oneIn(4), clockFrom: unstarted}
 		cases, used := []join.Case{p.using}, map[int]bool{}
 		if mc.catchUp {
 			cases = append(cases, join.CatchUp())
 		}
+		if p.chance(2) {
+			mc.watching = byWatch + watching(p.twist(3))
+			cases = append(cases, p.watcher(mc.watching))
+		}
+		if p.chance(5) {
+			mc.clockFrom = len(p.made)/2 + p.twist(8) - 4 // near the stamps to come
+			cases = append(cases, join.ClockFrom(stampTime(mc.clockFrom)))
+		}
 		for i := range 1 + p.draw(3) {
 			mc.patterns = append(mc.patterns, p.drawPattern())
-			cases = append(cases, p.pattern(fmt.Sprint("pattern ", i), mc.patterns[i]))
+			name := fmt.Sprint("pattern ", i)
+			cases = append(cases, p.pattern(name, mc.patterns[i]).Named(name))
 			for _, s := range mc.patterns[i].slots() {
 				used[s.source] = true
 			}
@@ -56,20 +66,13 @@ func (p *player) resume() {
 			require.Regexp(p, "no other slot has|the limit is|every term is Keep|which no slot has|needs two values", err.Error())
 			continue
 		}
-		p.selector = s
-		p.tell(describeCases(mc), func(m *model) {
-			for i := range m.feeds {
-				m.feeds[i].closedRan = false
-			}
-			m.modelCases = mc
-			m.resume()
-		})
+		p.begin(describeCases(mc), drawnSelector{s, cases, mc})
 		return
 	}
 }
 
 func describeCases(mc *modelCases) string {
-	text := fmt.Sprintf("resume with %+v, catchUp %v", mc.patterns, mc.catchUp)
+	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watching %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watching)
 	for _, r := range mc.rules {
 		text += fmt.Sprintf("\n  %+v priority %+v send %+v batch %+v", r, r.priority, r.send, r.batch)
 	}
@@ -189,13 +192,12 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 		return func(v item) error { return p.handle(what, []item{v}, []item{v}) }
 	}
 	seconds := func(n int) time.Duration { return time.Duration(n) * time.Second }
-	stamp := func(n int) time.Time { return time.Unix(second(0).Unix()+int64(n), 0) }
 	named := func(v item) time.Time {
 		switch at, ok := v.named(r.stamped); {
 		case !ok:
 			return time.Time{}
 		case r.stamped:
-			return stamp(at)
+			return stampTime(at)
 		default:
 			return p.start.Add(seconds(at))
 		}
@@ -217,16 +219,16 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
 	add(r.limit > 0, whole.Limit(r.limit))
 	add(r.while, whole.While(func() bool { return !p.shut }))
-	add(r.closed, whole.Closed(func() error { p.log = append(p.log, fmt.Sprint("closed ", source)); return nil }))
-	add(r.stamped, whole.Stamp(func(v item) time.Time { return stamp(v.stamp) }))
+	add(r.closed, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
+	add(r.stamped, whole.Stamp(func(v item) time.Time { return stampTime(v.stamp) }))
 	add(tolerance != join.Tolerance{}, whole.Tolerate(tolerance))
 	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
 	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
 	if r.send != nil {
-		add(true, p.view(*r.send).SendTo(p.out))
+		add(true, p.view(*r.send).SendTo(cmp.Or(p.unbuffered, p.out)))
 	}
 	if b := r.batch; b != nil {
-		group := func(vs []item) error { return p.handle("group", vs, vs) }
+		group := func(vs []item) error { return p.handle("batched", vs, vs) }
 		add(!b.debounce, p.view(b.modelView).Batch(b.n, seconds(b.wait), group))
 		add(b.debounce, p.view(b.modelView).Debounce(b.n, seconds(b.wait), group))
 	}

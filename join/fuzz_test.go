@@ -2,11 +2,9 @@ package join_test
 
 import (
 	"context"
-	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
-	"slices"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -18,66 +16,92 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
+var modelSeeds = flag.Int("model.seeds", 150, "how many programs TestAgainstTheModel plays")
+
 // TestAgainstTheModel plays each program on every matcher.
 func TestAgainstTheModel(t *testing.T) {
-	programs := rapid.Custom(func(t *rapid.T) []byte {
+	programs := rapid.Custom(func(t *rapid.T) [2][]byte {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		program := make([]byte, rapid.IntRange(400, 900).Draw(t, "length"))
-		for i := range program {
-			program[i] = byte(r.Uint32())
+		length := rapid.IntRange(400, 900).Draw(t, "length")
+		all := make([]byte, 3*length)
+		for i := range all {
+			all[i] = byte(r.Uint32())
 		}
-		return program
+		return [2][]byte{all[:length], all[length:]}
 	})
-	seeds := 150
+	seeds := *modelSeeds
 	if testing.Short() {
 		seeds = 40
 	}
 	for seed := range seeds {
-		program := programs.Example(seed)
+		drawn := programs.Example(seed)
 		for _, c := range choices() {
-			synctest.Test(t, func(t *testing.T) { play(t, c.using, program, fmt.Sprint(c.name, " seed ", seed)) })
+			t.Run(fmt.Sprint(c.name, "_", seed), func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) { play(t, c.using, drawn[0], drawn[1]) })
+			})
 		}
 	}
 }
 
 func FuzzSelect(f *testing.F) {
-	f.Add(byte(0), []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another"))
-	f.Fuzz(func(t *testing.T, matcher byte, program []byte) {
+	program := []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another")
+	f.Add(byte(0), program, []byte{})
+	f.Add(byte(0), program, []byte("so are its twists, which choose who watches, where a call blocks or pauses, and who takes over"))
+	f.Fuzz(func(t *testing.T, matcher byte, program, twists []byte) {
 		c := choices()[int(matcher)%len(choices())]
-		synctest.Test(t, func(t *testing.T) { play(t, c.using, program[:min(len(program), 1000)], c.name) })
+		synctest.Test(t, func(t *testing.T) {
+			play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)])
+		})
 	})
 }
 
 // A player drives a selector and the model through the same steps.
 type player struct {
 	*testing.T
-	program []byte
-	using   join.Case
-	models  []*model // the states that the selector may be in
-	story   []string // for the report of a failure
+	// The program draws the cases and the steps. With no twists, each step is followed by
+	// Poll until nothing is left to do, and nobody watches. They are apart so that the
+	// fuzzer can change or drop the twists and keep the rest of a story.
+	program, twists []byte
 
-	channels [modelSources]chan item
-	closed   [modelSources]bool
-	sources  [modelSources]join.Source[item]
-	out      chan item
-	selector *join.Selector
-	trap     atomic.Int64 // counts down user calls to a panic
-	start    time.Time
-	shut     bool
-	gone     map[int]bool
+	using  join.Case
+	models []*model // the states that the selector may be in
+	story  []string // for the report of a failure
 
-	made, handled []int
-	log           []string
+	channels   [modelSources]chan item
+	closed     [modelSources]bool
+	sources    [modelSources]join.Source[item]
+	out        chan item // what was sent
+	unbuffered chan item // if not nil, sends go to this, and a reader passes them on to out
+
+	current, previous drawnSelector
+	background        *background // nil unless a call is blocked
+	baton             atomic.Bool // orders the player before a call that a timer wakes, for the race detector
+	paused            bool
+	ended             error // what the last call returned
+
+	trap  atomic.Int64 // counts down user calls to a panic
+	start time.Time
+	shut  bool
+	gone  map[int]bool
+
+	made, handled, taken []int
+	log                  []string
 }
 
-func (p *player) draw(n int) int {
-	if len(p.program) == 0 {
+func drawFrom(bytes *[]byte, n int) int {
+	if len(*bytes) == 0 {
 		return 0
 	}
-	b := p.program[0]
-	p.program = p.program[1:]
+	b := (*bytes)[0]
+	*bytes = (*bytes)[1:]
 	return int(b) % n
 }
+
+func (p *player) draw(n int) int { return drawFrom(&p.program, n) }
+
+func (p *player) twist(n int) int { return drawFrom(&p.twists, n) }
+
+func (p *player) chance(n int) bool { return p.twist(n) == 1 }
 
 func (p *player) oneIn(n int) bool { return p.draw(n) == 1 }
 
@@ -91,9 +115,27 @@ func (p *player) tell(what string, change func(*model)) {
 	}
 }
 
-func play(t *testing.T, using join.Case, program []byte, label string) {
-	p := &player{T: t, program: program, using: using, out: make(chan item, sendRoom), start: time.Now(), gone: map[int]bool{}}
-	m := &model{gone: p.gone, modelTime: modelTime{since: map[int]int{}}}
+// tellAloud is tell for what a watcher hears between calls.
+func (p *player) tellAloud(what string, change func(*model)) {
+	p.tell(fmt.Sprintf("%s %q", what, p.log), func(m *model) {
+		m.log = p.log
+		change(m)
+		m.wrong = m.wrong || len(m.log) > 0
+	})
+	p.log = nil
+}
+
+func (p *player) write(line string) {
+	p.baton.Load()
+	p.log = append(p.log, line)
+}
+
+func play(t *testing.T, using join.Case, program, twists []byte) {
+	p := &player{T: t, program: program, twists: twists, using: using, out: make(chan item, 2), start: time.Now(), gone: map[int]bool{}}
+	m := &model{gone: p.gone, age: map[int]uint64{}, room: cap(p.out), modelTime: modelTime{since: map[int]int{}}}
+	if p.chance(3) {
+		p.unbuffered, m.room = make(chan item), 0
+	}
 	for i := range modelSources {
 		m.feeds[i] = feed{open: true, serial: map[int]int{}, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
 		p.channels[i] = make(chan item, 1000)
@@ -103,13 +145,44 @@ func play(t *testing.T, using join.Case, program []byte, label string) {
 	p.models = []*model{m}
 	for p.resume(); ; p.step() {
 		p.settle()
-		if p.check(label); len(p.program) == 0 {
+		p.check()
+		if len(p.program) == 0 {
 			return
 		}
 	}
 }
 
 func (p *player) step() {
+	paused := p.paused
+	p.paused, p.ended = false, nil
+	switch {
+	case p.background != nil:
+		p.stepWhileBlocked()
+	case p.current.Selector == nil:
+		p.goBack()
+	case paused && p.chance(2):
+		p.takeOver()
+	case p.chance(16), len(p.models[0].unsent()) > 0 && p.chance(4):
+		p.block()
+	case p.chance(16):
+		p.stepUnheard()
+		p.takeOver()
+	default:
+		p.stepBetweenCalls()
+	}
+}
+
+// stepUnheard leaves work that the current selector will not be called for.
+func (p *player) stepUnheard() {
+	for range p.twist(4) {
+		p.feed(p.twist(modelSources))
+	}
+	seconds := p.twist(4)
+	time.Sleep(time.Duration(seconds) * time.Second)
+	p.tell(fmt.Sprint("sleep unheard ", seconds), func(m *model) { m.now += seconds })
+}
+
+func (p *player) stepBetweenCalls() {
 	m, source, op := p.models[0], p.draw(modelSources), p.draw(32)
 	if len(m.waiting) > 12 {
 		op = 0
@@ -118,9 +191,9 @@ func (p *player) step() {
 	case 0:
 		view := modelView{source: source, filter: p.draw(len(modelFilters))}
 		drained := p.view(view).Drain()
-		require.Equal(p, ids(only(m.waiting, view.has)), ids(drained))
+		require.Equal(p, ids(only(m.held(source), view.has)), ids(drained))
 		p.handled = append(p.handled, ids(drained)...)
-		p.tell(fmt.Sprint("drain ", drained), func(m *model) { m.remove(drained...) })
+		p.tellAloud(fmt.Sprint("drain ", drained), func(m *model) { m.drain(drained) })
 	case 1, 2:
 		p.resume()
 	case 3, 4, 5:
@@ -140,10 +213,7 @@ func (p *player) step() {
 		p.shut = !p.shut
 		p.tell(fmt.Sprint("shut ", p.shut), func(m *model) { m.shut = p.shut })
 	case 9, 10:
-		if len(p.out) > 0 {
-			p.handled = append(p.handled, (<-p.out).id)
-			p.tell("take what was sent", func(m *model) { m.sent = m.sent[1:] })
-		}
+		p.read()
 	case 11:
 		for range 3 {
 			p.feed(source)
@@ -152,7 +222,7 @@ func (p *player) step() {
 		p.feed(source)
 		ctx, cancel := context.WithCancel(p.Context())
 		cancel()
-		require.Equal(p, context.Canceled, p.selector.Run(ctx))
+		require.Equal(p, context.Canceled, p.current.Run(ctx))
 	default:
 		p.feed(source)
 	}
@@ -181,73 +251,16 @@ func (p *player) feed(source int) {
 	if p.made = append(p.made, id); rules.ahead && p.oneIn(6) {
 		v.stamp = farAhead
 	}
-	// Drain and Peek would see a queue that While holds back, which the model does not do.
 	switch way := p.draw(6); {
 	case way > 2 && p.channels[source] != nil && !p.closed[source] && len(p.channels[source]) < 4:
 		p.channels[source] <- v
 		p.tell(fmt.Sprint("send ", v), func(m *model) { m.feeds[source].channel = with(m.feeds[source].channel, v) })
-	case way > 0 && !rules.while:
+	case way > 0 && (!rules.while || p.chance(2)), p.background != nil:
 		p.sources[source].Put(v)
 		p.tell(fmt.Sprint("put ", v), func(m *model) { m.feeds[source].queue = with(m.feeds[source].queue, v) })
 	default:
 		p.sources[source].PutNow(v)
-		p.tell(fmt.Sprint("put now ", v), func(m *model) { m.wait(v) })
-	}
-}
-
-func (p *player) settle() {
-	for again := true; again; {
-		func() {
-			defer func() {
-				if r := recover(); r == "trap" {
-					p.log = append(p.log, panicLine)
-				} else if r != nil {
-					panic(r)
-				}
-			}()
-			var err error
-			if again, err = p.selector.Poll(); !errors.Is(err, join.ErrStalled) && !errors.Is(err, join.ErrClosed) {
-				require.NoError(p, err)
-			}
-		}()
-	}
-	p.trap.Store(0)
-}
-
-func (p *player) check(label string) {
-	p.story = append(p.story, fmt.Sprintf("    did %q", p.log))
-	var waiting [modelSources][]item
-	for i, s := range p.sources {
-		waiting[i] = peek(s)
-	}
-	var sent []int
-	for range len(p.out) {
-		v := <-p.out
-		sent = append(sent, v.id)
-		p.out <- v
-	}
-	var rest []*model
-	seen := map[string]bool{}
-	for _, m := range p.models {
-		m.log = p.log
-		rest = append(rest, m.settle(seen)...)
-	}
-	p.log, p.models = nil, only(rest, func(m *model) bool {
-		same := slices.Equal(m.sent, sent)
-		for i, f := range m.feeds {
-			same = same && slices.Equal(waiting[i], only(m.waiting, modelView{source: i}.has)) && len(f.channel) == len(p.channels[i])
-		}
-		return same
-	})
-	if len(p.models) == 0 {
-		p.Fatalf("%s: the model cannot do this, with %v sent and %v left:\n%s", label, sent, waiting, strings.Join(p.story, "\n"))
-	}
-
-	m := p.models[0]
-	all := slices.Concat(p.handled, m.dropped, m.sent, ids(m.waiting), ids(m.feeds[0].channel), ids(m.feeds[1].channel))
-	require.Equal(p, slices.Sorted(slices.Values(p.made)), slices.Sorted(slices.Values(all)), "%s: each value is in one place", label)
-	for i, s := range p.selector.Stats().Sources {
-		require.EqualValues(p, len(waiting[s.Name[0]-'0']), s.Waiting, "%s: source %d", label, i)
+		p.tellAloud(fmt.Sprint("put now ", v), func(m *model) { m.wait(v) })
 	}
 }
 
@@ -259,7 +272,8 @@ func (p *player) mayPanic() {
 
 // handle is given all the values of a handler, and those of them that leave.
 func (p *player) handle(what string, all, leaving []item) error {
-	p.log, p.handled = append(p.log, fmt.Sprint(what, ids(all))), append(p.handled, ids(leaving)...)
+	p.write(fmt.Sprint(what, ids(all)))
+	p.handled = append(p.handled, ids(leaving)...)
 	if v, ok := leaving[0].offspring(p.now()); ok {
 		p.made = append(p.made, v.id)
 		p.sources[v.source].PutNow(v)

@@ -5,6 +5,8 @@ package join_test
 import (
 	"fmt"
 	"slices"
+
+	"github.com/joinery/joinery/join"
 )
 
 // offer gives the next value its turn, if one is to have it.
@@ -26,7 +28,7 @@ func (m *model) offer() bool {
 	switch {
 	case m.count(v), m.discard(v):
 	case m.refused(v):
-		m.hand("otherwise", v)
+		m.hand(join.Refused, v)
 	case !m.isFirst(v):
 		m.stay(v)
 	default:
@@ -60,6 +62,7 @@ func (m *model) discard(v item) bool {
 	if r := m.rules[v.source]; !r.discard || !r.view.has(v) || !m.gone[v.id] {
 		return false
 	}
+	m.report(join.Discarded, v)
 	m.remove(v)
 	m.dropped = with(m.dropped, v.id)
 	return true
@@ -139,7 +142,10 @@ func (m *model) fire(number int, match []item) {
 			leaving = append(leaving, gathered...)
 		}
 	}
-	m.write(fmt.Sprintf("pattern %d%v", number, ids(all)))
+	name := fmt.Sprint("pattern ", number)
+	m.tally.fired[number]++
+	m.event(join.Matched, name, leaving, only(all, func(v item) bool { return !slices.Contains(leaving, v) }))
+	m.write(fmt.Sprint(name, ids(all)))
 	m.handle(leaving)
 }
 
@@ -164,7 +170,7 @@ func (m *model) surplus() bool {
 		slices.SortStableFunc(crowd, byUrgency)
 		slices.Reverse(crowd)
 	}
-	m.hand("evicted", crowd[0])
+	m.hand(join.Evicted, crowd[0])
 	return true
 }
 
@@ -177,7 +183,7 @@ func (m *model) group(v item) []item {
 	return m.settled(func(w item) bool { return m.rules[v.source].batch.together(v, w) })
 }
 
-func (m *model) handGroup(v item) { m.hand("group", m.group(v)...) }
+func (m *model) handGroup(v item) { m.hand(join.Batched, m.group(v)...) }
 
 // A modelCommit is the wait of duration 0 of a group, until so many values are taken.
 type modelCommit struct {
@@ -198,13 +204,23 @@ func (m *model) sendable(source int) []item {
 	return only(m.waiting, func(v item) bool { return view != nil && view.has(v) && slices.Contains(m.listed, v) })
 }
 
+func (m *model) unsent() (vs []item) {
+	for source := range m.feeds {
+		vs = append(vs, m.sendable(source)...)
+	}
+	return vs
+}
+
 func (m *model) send() bool {
 	for source := range m.feeds {
 		switch vs := m.sendable(source); {
 		case len(vs) == 0, m.passing && m.overdue(vs[0]):
 		case m.discard(vs[0]):
 			return true
-		case len(m.sent) < sendRoom:
+		case m.room > 0:
+			m.room--
+			m.handled = true
+			m.report(join.Sent, vs[0])
 			m.sent = with(m.sent, vs[0].id)
 			m.remove(vs[0])
 			return true

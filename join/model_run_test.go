@@ -8,11 +8,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/joinery/joinery/join"
 )
 
 const (
-	sendRoom  = 2 // the capacity of the channel of SendTo
 	panicLine = "panic"
+	pauseLine = "pause" // a call has returned after a handler, and no other followed
 )
 
 // A feed is a source, but for its waiting values.
@@ -20,8 +22,8 @@ type feed struct {
 	channel, queue []item
 	closed         bool // by its writer
 	open, dry      bool // as far as the selector has seen
-	closedRan      bool
-	taken          int // from the channel and the queue
+	overlooked     bool // it is dry, and the selector has missed a Put
+	taken          int  // from the channel and the queue
 	serial         map[int]int
 	feedTime
 }
@@ -33,6 +35,10 @@ type model struct {
 
 	feeds   [modelSources]feed
 	waiting []item // oldest first
+	lastAge uint64
+	age     map[int]uint64 // of the waiting values
+
+	tally, previous tally // of the selector, and of the one that it took over from
 
 	// The values that are yet to be offered, that Priority has promoted, and that can
 	// fill a slot. The last are in the order that fairness goes by.
@@ -42,9 +48,11 @@ type model struct {
 	crowded                     item // the last to settle, until the rules that count are content
 	commits                     []modelCommit
 
-	shut    bool // the condition of While is false
-	sent    []int
+	shut    bool  // the condition of While is false
+	room    int   // for sends
+	sent    []int // and not yet taken
 	dropped []int
+	handled bool // the last thing done was a handler or a send
 	wrong   bool // it has done what the selector did not
 	modelTime
 }
@@ -54,7 +62,7 @@ func (m *model) clone() *model {
 	for i := range c.feeds {
 		c.feeds[i].serial = maps.Clone(c.feeds[i].serial)
 	}
-	c.offered, c.since = maps.Clone(m.offered), maps.Clone(m.since)
+	c.offered, c.since, c.age = maps.Clone(m.offered), maps.Clone(m.since), maps.Clone(m.age)
 	return &c
 }
 
@@ -70,6 +78,12 @@ func only[T any](vs []T, keep func(T) bool) []T {
 // settle returns the states in which the selector may have come to rest.
 func (m *model) settle(seen map[string]bool) (rest []*model) {
 	for !m.wrong {
+		if m.handled && slices.Equal(m.log, []string{pauseLine}) {
+			paused := m.clone()
+			paused.log, paused.handled = nil, false
+			rest = append(rest, paused)
+		}
+		m.handled = false
 		if len(m.log) > 0 && m.log[0] == panicLine {
 			for _, after := range m.recoveries() {
 				rest = append(rest, after.settle(seen)...)
@@ -83,12 +97,11 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 			moves[0](m)
 			continue
 		}
-		key := fmt.Sprint(*m)
-		if seen[key] {
-			break
+		if len(moves) == 0 && len(m.log) == 0 {
+			return append(rest, m)
 		}
-		if seen[key] = true; len(moves) == 0 && len(m.log) == 0 {
-			rest = append(rest, m)
+		if len(moves) == 0 || !m.isNew(seen) {
+			break
 		}
 		for _, move := range moves {
 			next := m.clone()
@@ -100,15 +113,24 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 	return rest
 }
 
+// isNew adds the state to seen, and reports whether it was not there.
+func (m *model) isNew(seen map[string]bool) bool {
+	key := fmt.Sprint(*m)
+	known := seen[key]
+	seen[key] = true
+	return !known
+}
+
 // recoveries has the selector start again, perhaps by expiring the value that was to blame.
 func (m *model) recoveries() []*model {
 	after := m.clone()
 	after.log = after.log[1:]
 	after.resume()
+	after.beginWaits()
 	all := []*model{after}
 	for _, v := range only(after.waiting, after.overdue) {
 		blamed := after.clone()
-		blamed.hand("expired", v)
+		blamed.hand(join.Expired, v)
 		all = append(all, blamed)
 	}
 	return all
@@ -123,6 +145,7 @@ func (m *model) resume() {
 // urgent does the first thing that comes before receiving, if there is one.
 func (m *model) urgent() bool {
 	m.runOn()
+	m.beginWaits()
 	if v := m.received; v.id != 0 { // its stamp counts before any deadline
 		m.received = item{}
 		m.count(v)
@@ -146,15 +169,18 @@ func (m *model) moves() (moves []func(*model)) {
 		receives = receives || fromChannel || listened && len(f.queue) > 0
 		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
 		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
-		add(f.dry && len(f.queue) > 0, func(m *model, _ *feed) { m.revive(i) })
+		refilled := f.dry && len(f.queue) > 0
+		add(refilled && (listened || !f.overlooked), func(m *model, _ *feed) { m.revive(i) })
+		// A known fault: see TestFaultPutBehindWhileIsOverlooked.
+		add(refilled && !listened && !f.overlooked, func(_ *model, f *feed) { f.overlooked = true })
 		add(listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0, func(_ *model, f *feed) { f.open = false })
 		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
 
 		grouped := m.grouped(i)
 		add(f.dry && f.ended() && len(grouped) > 0, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
-		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && r.closed && !f.closedRan, func(m *model, f *feed) {
-			f.closedRan = true
+		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && r.closed && !m.tally.closedRan[i], func(m *model, _ *feed) {
+			m.tally.closedRan[i], m.handled = true, true
 			m.write(fmt.Sprint("closed ", i))
 		})
 	}
@@ -186,19 +212,26 @@ func (m *model) receive(from *[]item) {
 func (m *model) wait(v item) {
 	f := &m.feeds[v.source]
 	f.serial[v.id] = len(f.serial) + 1
+	m.lastAge++
+	m.age[v.id] = m.lastAge
+	m.report(join.Arrived, v)
 	m.waiting, m.unoffered = with(m.waiting, v), with(m.unoffered, v)
 	m.listed = only(m.listed, m.isFirst)
-	m.beginWait(v)
+	if m.catchUp {
+		m.arrivals = with(m.arrivals, v)
+	}
 }
 
 func (m *model) write(line string) {
-	if m.wrong = m.wrong || len(m.log) == 0 || m.log[0] != line; !m.wrong {
+	m.wrong = m.wrong || len(m.log) == 0 || m.log[0] != line
+	if !m.wrong {
 		m.log = m.log[1:]
 	}
 }
 
-func (m *model) hand(what string, vs ...item) {
-	m.write(fmt.Sprint(what, ids(vs)))
+func (m *model) hand(kind join.EventKind, vs ...item) {
+	m.report(kind, vs...)
+	m.write(fmt.Sprint(kind, ids(vs)))
 	m.handle(vs)
 }
 
@@ -208,7 +241,20 @@ func (m *model) handle(vs []item) {
 	if v, ok := vs[0].offspring(m.now); ok {
 		m.wait(v)
 	}
-	m.shut = m.shut != vs[0].switches()
+	m.shut, m.handled = m.shut != vs[0].switches(), true
+}
+
+// drain removes values that wait or are queued. Only the first have arrived, and are reported.
+func (m *model) drain(vs []item) {
+	for _, v := range vs {
+		if f := &m.feeds[v.source]; slices.Contains(f.queue, v) {
+			f.queue = without(f.queue, v)
+			f.taken++
+		} else {
+			m.report(join.Drained, v)
+			m.remove(v)
+		}
+	}
 }
 
 func (m *model) remove(vs ...item) {
@@ -221,5 +267,6 @@ func (m *model) remove(vs ...item) {
 		m.commits = only(m.commits, func(c modelCommit) bool { return len(m.group(c.of)) > 0 })
 		delete(m.offered, v.id)
 		delete(m.since, v.id)
+		delete(m.age, v.id)
 	}
 }

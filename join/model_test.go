@@ -6,7 +6,10 @@ package join_test
 
 import "slices"
 
-const modelSources = 3
+const (
+	modelSources  = 3
+	modelPatterns = 4 // at most
+)
 
 type item struct {
 	id, source int
@@ -125,9 +128,11 @@ type modelBatch struct {
 }
 
 type modelCases struct {
-	patterns []modelPattern
-	rules    [modelSources]modelRules
-	catchUp  bool
+	patterns  []modelPattern
+	rules     [modelSources]modelRules
+	catchUp   bool
+	clockFrom int // or unstarted
+	watching  watching
 }
 
 func (c *modelCases) accepted(v item) bool {

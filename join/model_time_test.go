@@ -6,6 +6,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
+
+	"github.com/joinery/joinery/join"
 )
 
 const (
@@ -13,11 +16,14 @@ const (
 	farAhead  = 3000 * 365 * 86400 // a stamp beyond the wall clock
 )
 
+func stampTime(stamp int) time.Time { return time.Unix(second(0).Unix()+int64(stamp), 0) }
+
 type modelTime struct {
-	now, clock int
-	since      map[int]int // when the wall wait of a value began
-	fellSilent int         // when the last source that held the clock back stopped
-	replaying  bool        // groups wait for the rest of the values taken over
+	now, clock  int
+	since       map[int]int // when the wall wait of a value began
+	fellSilent  int         // when the last source that held the clock back stopped
+	endedSilent bool        // a source has ended while silent
+	replaying   bool        // groups wait for the rest of the values taken over
 
 	passing  bool
 	passedAt int
@@ -33,14 +39,12 @@ type feedTime struct {
 
 func (m *model) resumeTime() {
 	m.replaying, m.passing, m.passedAt = len(m.waiting) > 0, false, unstarted
-	for _, v := range m.waiting {
-		m.beginWait(v)
-	}
-	m.arrivals, m.clock, m.fellSilent = nil, math.MaxInt, 0
+	m.arrivals, m.clock, m.fellSilent, m.endedSilent = nil, math.MaxInt, 0, false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
 		unseen := r.stamped && f.looked < len(f.serial) && slices.ContainsFunc(m.waiting, modelView{source: i}.has)
-		if f.dry, f.silent = f.ended() && !unseen, false; !r.stamped {
+		f.dry, f.silent, f.overlooked = f.ended() && !unseen, false, false
+		if !r.stamped {
 			continue
 		}
 		switch m.clock = min(m.clock, f.lastClock); {
@@ -53,7 +57,9 @@ func (m *model) resumeTime() {
 		}
 	}
 	if m.clock == math.MaxInt {
-		m.clock = unstarted
+		m.clock = unstarted // no source is stamped
+	} else {
+		m.advance(m.clockFrom)
 	}
 	m.tick()
 }
@@ -99,8 +105,15 @@ func (m *model) tick() {
 	}
 }
 
+// clockRuns reports whether the event clock goes with wall time.
+func (m *model) clockRuns() bool {
+	holding, highest, _, silent := m.times(-1)
+	return len(holding) == 0 && silent && highest > unstarted
+}
+
 func (m *model) runOn() {
-	if holding, highest, _, silent := m.times(-1); len(holding) == 0 && silent && highest > unstarted {
+	if m.clockRuns() {
+		_, highest, _, _ := m.times(-1)
 		m.advance(highest + m.now - m.fellSilent)
 	}
 }
@@ -127,7 +140,7 @@ func (m *model) hear(source int) {
 }
 
 func (m *model) revive(source int) {
-	m.feeds[source].dry = false
+	m.feeds[source].dry, m.feeds[source].overlooked = false, false
 	m.hear(source)
 }
 
@@ -136,6 +149,7 @@ func (m *model) runDry(source int) {
 	if m.rules[source].stamped && !f.silent {
 		m.fellSilent = m.now
 	}
+	m.endedSilent = m.endedSilent || f.silent
 	f.dry, f.silent = true, false
 	m.tick()
 }
@@ -152,12 +166,13 @@ func (m *model) fallSilent(source int) {
 	m.tick()
 }
 
-func (m *model) beginWait(v item) {
-	if r := m.rules[v.source]; r.expire > 0 && m.covered(v) {
-		m.began(v)
-	}
-	if m.catchUp {
-		m.arrivals = with(m.arrivals, v)
+// beginWaits starts those of the values that the selector sees for the first time. That
+// may be long after PutNow, if no call was running or it returned after the handler.
+func (m *model) beginWaits() {
+	for _, v := range m.unoffered {
+		if m.rules[v.source].expire > 0 && m.covered(v) {
+			m.began(v)
+		}
 	}
 }
 
@@ -247,7 +262,7 @@ func (m *model) deadline() bool {
 		case d.group:
 			m.handGroup(d.of)
 		default:
-			m.hand("expired", d.of)
+			m.hand(join.Expired, d.of)
 		}
 		return true
 	}
@@ -261,7 +276,7 @@ func (m *model) expireOnArrival() bool {
 	}
 	v := m.arrivals[0]
 	if m.arrivals = m.arrivals[1:]; !m.rules[v.source].stamped && slices.Contains(m.waiting, v) && m.overdue(v) {
-		m.hand("expired", v)
+		m.hand(join.Expired, v)
 	}
 	return true
 }
@@ -283,7 +298,7 @@ func (m *model) relieve() bool {
 	own := func(d modelDeadline) bool { return d.of.source == 0 }
 	for _, d := range only(m.deadlines(true), own) {
 		if !d.group && d.at <= now {
-			m.hand("expired", d.of)
+			m.hand(join.Expired, d.of)
 			return true
 		}
 	}

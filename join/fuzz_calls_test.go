@@ -1,0 +1,220 @@
+package join_test
+
+// How a player calls its selectors, and has one take over from another.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/joinery/joinery/join"
+)
+
+// A drawnSelector is a selector with what it was made of.
+type drawnSelector struct {
+	*join.Selector // nil for a call of Select
+	cases          []join.Case
+	described      *modelCases
+}
+
+// takeOver goes on with another selector.
+func (p *player) takeOver() {
+	switch how := p.twist(3); {
+	case how == 0:
+		p.resume()
+	case how == 1 && p.previous.Selector != nil:
+		p.goBack()
+	default:
+		same := p.current
+		same.Selector = mustNew(p, same.cases...)
+		p.begin("a new selector with the same cases", same)
+	}
+}
+
+func (p *player) begin(what string, s drawnSelector) {
+	p.previous, p.current = p.current, s
+	p.tell(what, func(m *model) {
+		m.previous, m.tally = m.tally, tally{}
+		m.modelCases = s.described
+		m.resume()
+	})
+}
+
+// goBack calls the selector that lost its sources to the current one.
+func (p *player) goBack() {
+	p.previous, p.current = p.current, p.previous
+	p.tell("back to the selector before", func(m *model) {
+		m.previous, m.tally = m.tally, m.previous
+		m.modelCases = p.current.described
+		m.resume()
+	})
+}
+
+// settle lets the selector go on until it has nothing to do, or has paused.
+func (p *player) settle() {
+	poll := p.background == nil
+	if !poll {
+		p.await()
+		// A known fault: see TestFaultClockStandsWhileBlocked. A Poll brings it up to date.
+		if p.paused && slices.ContainsFunc(p.models, (*model).clockRuns) {
+			p.log, p.paused, poll = without(p.log, pauseLine), false, true
+		}
+	}
+	if poll {
+		handlers := -1
+		if p.chance(3) {
+			handlers = []int{1, 1, 2, 4}[p.twist(4)]
+		}
+		p.ended = p.repeat(handlers, p.current.Poll)
+	}
+	p.trap.Store(0)
+	synctest.Wait() // for the reader of an unbuffered channel
+}
+
+// repeat makes calls until one runs no handler. It pauses after so many have run one,
+// unless that number is negative.
+func (p *player) repeat(handlers int, call func() (ran bool, err error)) error {
+	for handlers != 0 {
+		ran, trapped, err := catchTrap(call)
+		switch {
+		case trapped:
+			p.write(panicLine)
+		case !ran || err != nil:
+			return err
+		default:
+			handlers--
+		}
+	}
+	p.write(pauseLine)
+	p.paused = true
+	return nil
+}
+
+func catchTrap(call func() (bool, error)) (ran, trapped bool, err error) {
+	defer func() {
+		r := recover()
+		trapped = r == "trap"
+		if r != nil && !trapped {
+			panic(r)
+		}
+	}()
+	ran, err = call()
+	return ran, false, err
+}
+
+// A background is a call that may block. It has a goroutine of its own, so that the player
+// can be its slow reader and its writers, and can check it each time that it blocks.
+type background struct {
+	run    func() // nil once it has been started
+	cancel context.CancelFunc
+	done   chan error
+}
+
+// block has the next steps meet a selector that is in Run, Next or Select.
+func (p *player) block() {
+	ctx, cancel := context.WithCancel(p.Context())
+	s, handlers := p.current, -1
+	// Run and Select say nil where Next says ErrClosed.
+	toTheEnd := func(err error) (bool, error) {
+		if err == nil {
+			return false, join.ErrClosed
+		}
+		return false, err
+	}
+	var call func() (bool, error)
+	switch p.twist(3) {
+	case 0:
+		p.story = append(p.story, "Run")
+		call = func() (bool, error) { return toTheEnd(s.Run(ctx)) }
+	case 1:
+		handlers = 1 + p.twist(4)
+		p.story = append(p.story, fmt.Sprint(handlers, " times Next"))
+		call = func() (bool, error) { return true, s.Next(ctx) }
+	default:
+		s.Selector = nil
+		p.begin("Select with the same cases", s)
+		call = func() (bool, error) { return toTheEnd(join.Select(ctx, s.cases...)) }
+	}
+	done := make(chan error, 1)
+	p.background = &background{func() { done <- p.repeat(handlers, call) }, cancel, done}
+}
+
+// await waits until the call has blocked or returned.
+func (p *player) await() {
+	b := p.background
+	if b.run != nil {
+		go b.run()
+		b.run = nil
+	}
+	synctest.Wait()
+	if len(b.done) > 0 {
+		b.cancel()
+		p.ended, p.background = <-b.done, nil
+	}
+}
+
+// stepWhileBlocked does one thing that may wake the selector. Two would race with it.
+func (p *player) stepWhileBlocked() {
+	source, op := p.twist(modelSources), p.twist(16)
+	if op == 0 || len(p.models[0].waiting) > 12 {
+		p.interrupt()
+		return
+	}
+	if p.current.Selector != nil && p.chance(8) { // another Select would run Closed again
+		p.trap.Store(int64(1 + p.twist(4)))
+	}
+	switch {
+	case op < 6: // no deadline lies between two seconds, so one that runs late is seen
+		p.tell("sleep 1", func(m *model) { m.sleep(1) })
+		p.baton.Store(true)
+		time.Sleep(time.Second)
+	case op < 9:
+		p.read()
+	case op == 9:
+		p.close(source)
+	default:
+		p.feed(source)
+	}
+}
+
+func (p *player) interrupt() {
+	b := p.background
+	b.cancel()
+	err := <-b.done
+	require.True(p, errors.Is(err, context.Canceled), "a blocked call returned %v", err)
+	p.background, p.story = nil, append(p.story, "cancel")
+	if p.current.Selector == nil {
+		p.goBack()
+	}
+}
+
+// read makes room for one more send, if the last has been made.
+func (p *player) read() {
+	arrived := len(p.out) > 0
+	if arrived {
+		id := (<-p.out).id
+		p.taken = append(p.taken, id)
+		p.tell(fmt.Sprint("take ", id), func(m *model) {
+			m.wrong = m.sent[0] != id
+			m.sent = m.sent[1:]
+		})
+	}
+	if p.unbuffered != nil && (arrived || p.models[0].room == 0) {
+		go func() {
+			select {
+			case v := <-p.unbuffered:
+				p.out <- v
+			case <-p.Context().Done():
+			}
+		}()
+		synctest.Wait()
+	} else if !arrived {
+		return
+	}
+	p.tell("room for a send", func(m *model) { m.room++ })
+}

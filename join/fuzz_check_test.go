@@ -1,0 +1,78 @@
+package join_test
+
+// How a player compares a selector with the model.
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/stretchr/testify/require"
+)
+
+// check keeps the states of the model that agree with all that can be seen of the selector.
+func (p *player) check() {
+	p.story = append(p.story, fmt.Sprintf("    did %q", p.log))
+	var rest []*model
+	seen := map[string]bool{}
+	for _, m := range p.models {
+		m.log = p.log
+		rest = append(rest, m.settle(seen)...)
+	}
+	p.log, p.models = nil, rest
+	narrow := func(what string, got any, agrees func(*model) bool) {
+		left := only(p.models, agrees)
+		if len(left) == 0 {
+			p.Fatalf("the model cannot %s %v after:\n%s", what, got, strings.Join(p.story, "\n"))
+		}
+		p.models = left
+	}
+	narrow("write", "the last log", func(*model) bool { return true })
+	narrow("have sent this many:", len(p.out), func(m *model) bool { return len(m.sent) == len(p.out) })
+	for i, ch := range p.channels {
+		narrow("leave this many in a channel:", len(ch), func(m *model) bool { return len(m.feeds[i].channel) == len(ch) })
+	}
+	if p.background == nil { // else Peek is not allowed, and a look at what was sent would make room
+		sent := p.sent()
+		narrow("have sent", sent, func(m *model) bool { return slices.Equal(m.sent, sent) })
+		for i, s := range p.sources {
+			held := peek(s)
+			narrow("leave", held, func(m *model) bool { return slices.Equal(m.held(i), held) })
+		}
+	}
+	if p.background == nil && p.current.Selector != nil {
+		now, _ := p.current.Clock()
+		narrow("have the event clock at", now, func(m *model) bool { return m.hasClock(now) })
+	}
+	if !p.paused {
+		narrow("end with", p.ended, func(m *model) bool { return errors.Is(p.ended, m.ending()) })
+	}
+	if p.current.Selector != nil {
+		stats := p.current.Stats()
+		narrow("show", stats, func(m *model) bool { return m.shows(stats) })
+	}
+
+	if len(p.models) > 1 {
+		clear(seen)
+		p.models = only(p.models, func(m *model) bool { return m.isNew(seen) })
+	}
+
+	m := p.models[0]
+	all := slices.Concat(p.handled, p.taken, m.dropped, m.sent, ids(m.waiting))
+	for _, f := range m.feeds {
+		all = slices.Concat(all, ids(f.channel), ids(f.queue))
+	}
+	slices.Sort(all)
+	require.Equal(p, slices.Sorted(slices.Values(p.made)), all, "each value is in one place")
+}
+
+// sent returns what is in the channel of SendTo, and leaves it there.
+func (p *player) sent() (sent []int) {
+	for range len(p.out) {
+		v := <-p.out
+		sent = append(sent, v.id)
+		p.out <- v
+	}
+	return sent
+}

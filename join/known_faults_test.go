@@ -1,0 +1,76 @@
+package join_test
+
+// Each test here states the right answer where the library gives a wrong one. They run
+// only with -faults. The model bears with each fault in one place, which names its test:
+// remove that with the fault, and move the test to the others of its rule.
+
+import (
+	"context"
+	"flag"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/joinery/joinery/join"
+)
+
+var faults = flag.Bool("faults", false, "run the tests of known faults, which fail")
+
+func knownFault(t *testing.T, reason string) {
+	t.Helper()
+	if !*faults {
+		t.Skip("known fault: " + reason)
+	}
+}
+
+func TestFaultPutBehindWhileIsOverlooked(t *testing.T) {
+	knownFault(t, "a source that has ended stays so if While holds back what is Put later")
+	s := join.Values[int]()
+	selector := mustNew(t, join.On(s).Do(ignore), s.While(func() bool { return false }))
+	require.NoError(t, selector.Run(t.Context()))
+
+	s.Put(1)
+	assert.ErrorIs(t, selector.Run(t.Context()), join.ErrStalled, "a value is queued, so the input has not ended")
+}
+
+// silentAfterOneSecond returns a selector on a source that has delivered the stamp 0.
+func silentAfterOneSecond(t *testing.T) (*join.Selector, join.Source[int]) {
+	s := join.Mailbox[int]()
+	selector := mustNew(t, join.On(s).Do(ignore), s.Stamp(second), s.Tolerate(join.Tolerance{Silent: time.Second}))
+	s.Put(0)
+	settle(t, selector)
+	return selector, s
+}
+
+func TestFaultStatsClockRunsOnAfterTheEnd(t *testing.T) {
+	knownFault(t, "the event clock of Stats goes on with wall time after the last silent source has ended")
+	synctest.Test(t, func(t *testing.T) {
+		selector, s := silentAfterOneSecond(t)
+		time.Sleep(time.Second)
+		settle(t, selector)
+		s.Close()
+		require.NoError(t, selector.Run(t.Context()))
+
+		time.Sleep(time.Minute)
+		now, _ := selector.Clock()
+		require.Equal(t, second(0), now)
+		assert.Equal(t, now, selector.Stats().Clock)
+	})
+}
+
+func TestFaultClockStandsWhileBlocked(t *testing.T) {
+	knownFault(t, "a clock that runs with wall time misses the last wait of a call that a send or the context ends")
+	synctest.Test(t, func(t *testing.T) {
+		selector, _ := silentAfterOneSecond(t)
+		ctx, cancel := context.WithTimeout(t.Context(), 61*time.Second)
+		defer cancel()
+		require.ErrorIs(t, selector.Run(ctx), context.DeadlineExceeded)
+
+		require.Equal(t, second(60), selector.Stats().Clock)
+		now, _ := selector.Clock()
+		assert.Equal(t, second(60), now)
+	})
+}

@@ -1,0 +1,115 @@
+package join_test
+
+// What the model tells the outside: events, figures, and why a call has returned.
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/joinery/joinery/join"
+)
+
+// A watching is the case by which a selector reports its events, if it has one.
+type watching int
+
+const (
+	unwatched watching = iota
+	byWatch
+	byTrace
+	byTraceValues
+)
+
+// A tally is all that a selector remembers while another has its sources.
+type tally struct {
+	closedRan [modelSources]bool
+	sources   [modelSources]join.SourceStats // the counters only
+	fired     [modelPatterns]int64
+}
+
+func eventLine(e join.Event, values, kept []item) string {
+	return fmt.Sprint(e, ids(values), ids(kept))
+}
+
+// report counts values of one source that arrive, or leave other than by a match.
+func (m *model) report(kind join.EventKind, vs ...item) {
+	s := &m.tally.sources[vs[0].source]
+	counter := map[join.EventKind]*int64{
+		join.Arrived: &s.Received, join.Expired: &s.Expired, join.Evicted: &s.Evicted, join.Refused: &s.Otherwise,
+		join.Discarded: &s.Discarded, join.Drained: &s.Drained, join.Sent: &s.Sent, join.Batched: &s.Batched,
+	}[kind]
+	*counter += int64(len(vs))
+	m.event(kind, fmt.Sprint(vs[0].source), vs, nil)
+}
+
+func (m *model) event(kind join.EventKind, name string, values, kept []item) {
+	if m.watching == unwatched {
+		return
+	}
+	e := join.Event{Kind: kind, Name: name}
+	for _, v := range values {
+		e.Seqs = append(e.Seqs, m.age[v.id])
+	}
+	for _, v := range kept {
+		e.Kept = append(e.Kept, m.age[v.id])
+	}
+	if m.watching != byTraceValues {
+		values, kept = nil, nil
+	}
+	m.write(eventLine(e, values, kept))
+}
+
+// shows reports whether the figures of the selector are those of the model.
+func (m *model) shows(stats join.Stats) bool {
+	for _, got := range stats.Sources {
+		source := int(got.Name[0] - '0')
+		want := m.tally.sources[source]
+		want.Name, want.Oldest = got.Name, got.Oldest
+		want.Waiting = int64(len(m.waitingIn(source)))
+		if got != want {
+			return false
+		}
+	}
+	for i, got := range stats.Patterns {
+		if got.Fired != m.tally.fired[i] {
+			return false
+		}
+	}
+	// A known fault: see TestFaultStatsClockRunsOnAfterTheEnd.
+	return m.hasClock(stats.Clock) || m.endedSilent && stats.Clock.After(stampTime(m.clock))
+}
+
+func (m *model) hasClock(now time.Time) bool {
+	if m.clock == unstarted {
+		return now.IsZero()
+	}
+	return now.Equal(stampTime(m.clock))
+}
+
+// ending returns the error of a selector with nothing left to do, or nil if it would block.
+func (m *model) ending() error {
+	stalled := false
+	for i, f := range m.feeds {
+		held := m.atLimit(i) || m.rules[i].while && m.shut
+		if f.open && !held || len(m.sendable(i)) > 0 {
+			return nil
+		}
+		stalled = stalled || held && !f.ended() && !f.overlooked
+	}
+	switch {
+	case !stalled:
+		return join.ErrClosed
+	case len(m.deadlines(false)) == 0:
+		return join.ErrStalled
+	}
+	return nil
+}
+
+// held returns what Peek and Drain see of a source.
+func (m *model) held(source int) []item {
+	return slices.Concat(m.waitingIn(source), m.feeds[source].queue)
+}
+
+func (m *model) waitingIn(source int) []item {
+	return only(m.waiting, func(v item) bool { return v.source == source })
+}

@@ -27,6 +27,24 @@ func (p *player) view(w modelView) join.Source[item] {
 	return s
 }
 
+func (p *player) twins(w modelView) join.Source[twin] {
+	s := join.As[twin](p.mixed)
+	if w.filter > 0 {
+		s = s.Where(func(v twin) bool { return modelFilters[w.filter](item(v)) })
+	}
+	if w.short {
+		s = join.By(s, func(v twin) int8 { return item(v).shortKey() })
+	}
+	return s
+}
+
+func untwin(twins []twin) (vs []item) {
+	for _, v := range twins {
+		vs = append(vs, item(v))
+	}
+	return vs
+}
+
 // resume goes on with new patterns and rules, if New accepts them.
 func (p *player) resume() {
 	for {
@@ -51,6 +69,11 @@ func (p *player) resume() {
 				used[s.source] = true
 			}
 		}
+		if p.chance(3) {
+			name := fmt.Sprint("pattern ", len(mc.patterns))
+			mp, c := p.drawTwinPattern(name)
+			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
+		}
 		// Just one source sends and one has groups, or the order of their turns would be open.
 		plain, sender, batcher := p.oneIn(6), p.draw(3*modelSources), p.draw(2*modelSources)
 		for i := range mc.rules {
@@ -74,7 +97,7 @@ func (p *player) resume() {
 func describeCases(mc *modelCases) string {
 	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watching %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watching)
 	for _, r := range mc.rules {
-		text += fmt.Sprintf("\n  %+v priority %+v send %+v batch %+v", r, r.priority, r.send, r.batch)
+		text += fmt.Sprintf("\n  %+v priority %+v send %+v batches %+v %+v", r, r.priority, r.send, r.batch, r.secondBatch)
 	}
 	return text
 }
@@ -103,6 +126,20 @@ func (p *player) drawPattern() (mp modelPattern) {
 		mp.divisor = []int{0, 0, 2, 5}[p.draw(4)]
 	}
 	return mp
+}
+
+// drawTwinPattern returns one that takes a twin, alone or with an item of any source.
+func (p *player) drawTwinPattern(name string) (modelPattern, join.Case) {
+	keyed := p.chance(2)
+	twins := modelView{source: modelSources - 1, filter: p.twist(3), short: keyed, twins: true}
+	mp := modelPattern{terms: []modelTerm{{times: 1, views: []modelView{twins}}}}
+	do := func(vs ...item) error { return p.handle(name, vs, vs) }
+	if p.chance(4) {
+		return mp, join.On(p.twins(twins)).Do(func(a twin) error { return do(item(a)) })
+	}
+	items := modelView{source: p.twist(modelSources), filter: p.twist(3), short: keyed}
+	mp.terms = append(mp.terms, modelTerm{times: 1, views: []modelView{items}})
+	return mp, join.On2(p.twins(twins), p.view(items)).Do(func(a twin, b item) error { return do(item(a), b) })
 }
 
 func (p *player) pattern(name string, mp modelPattern) join.Case {
@@ -181,7 +218,24 @@ func (p *player) drawRules(source int, sends, batches bool) modelRules {
 			r.silent = p.draw(4)
 		}
 	}
+	p.drawSecondRules(&r)
 	return r
+}
+
+func (p *player) drawSecondRules(r *modelRules) {
+	if r.expire > 0 && p.chance(4) {
+		r.secondExpire = 1 + p.twist(6)
+	}
+	if r.evict > 0 && p.chance(3) {
+		r.secondEvict = 1 + p.twist(3)
+	}
+	if r.limit > 0 && p.chance(3) {
+		r.secondLimit = 2 + p.twist(3)
+	}
+	r.secondPriority = r.priority != nil && p.chance(3)
+	if r.batch != nil && p.chance(3) {
+		r.secondBatch = &modelBatch{modelView{source: r.view.source, long: p.chance(2)}, 1 + p.twist(4), p.twist(4), p.chance(2)}
+	}
 }
 
 func (p *player) rules(r modelRules) (cases []join.Case) {
@@ -215,19 +269,24 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.expireAt, s.ExpireAt(named, hand("expired")))
 	add(r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted")))
 	add(r.evict > 0 && r.perKey, s.EvictPerKey(r.evict, hand("evicted")))
+	add(r.secondExpire > 0, whole.Expire(seconds(r.secondExpire), hand("expired")))
+	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
+	add(r.secondEvict > 0 && !r.perKey, s.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
 	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
 	add(r.limit > 0, whole.Limit(r.limit))
+	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
 	add(r.while, whole.While(func() bool { return !p.shut }))
 	add(r.closed, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
 	add(r.stamped, whole.Stamp(func(v item) time.Time { return stampTime(v.stamp) }))
 	add(tolerance != join.Tolerance{}, whole.Tolerate(tolerance))
 	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
 	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
+	add(r.secondPriority, whole.Priority(byPatience))
 	if r.send != nil {
 		add(true, p.view(*r.send).SendTo(cmp.Or(p.unbuffered, p.out)))
 	}
-	if b := r.batch; b != nil {
+	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
 		group := func(vs []item) error { return p.handle("batched", vs, vs) }
 		add(!b.debounce, p.view(b.modelView).Batch(b.n, seconds(b.wait), group))
 		add(b.debounce, p.view(b.modelView).Debounce(b.n, seconds(b.wait), group))

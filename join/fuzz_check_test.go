@@ -38,6 +38,9 @@ func (p *player) check() {
 		narrow("have sent", sent, func(m *model) bool { return slices.Equal(m.sent, sent) })
 		for i, s := range p.sources {
 			held := peek(s)
+			if i == modelSources-1 {
+				held = unbox(peek(p.mixed))
+			}
 			narrow("leave", held, func(m *model) bool { return slices.Equal(m.held(i), held) })
 		}
 	}
@@ -61,7 +64,7 @@ func (p *player) check() {
 	m := p.models[0]
 	all := slices.Concat(p.handled, p.taken, m.dropped, m.sent, ids(m.waiting))
 	for _, f := range m.feeds {
-		all = slices.Concat(all, ids(f.channel), ids(f.queue))
+		all = slices.Concat(all, ids(f.unreceived()))
 	}
 	slices.Sort(all)
 	require.Equal(p, slices.Sorted(slices.Values(p.made)), all, "each value is in one place")

@@ -70,8 +70,9 @@ type player struct {
 	channels   [modelSources]chan item
 	closed     [modelSources]bool
 	sources    [modelSources]join.Source[item]
-	out        chan item // what was sent
-	unbuffered chan item // if not nil, sends go to this, and a reader passes them on to out
+	mixed      join.Source[any] // the last source, of items and twins
+	out        chan item        // what was sent
+	unbuffered chan item        // if not nil, sends go to this, and a reader passes them on to out
 
 	current, previous drawnSelector
 	background        *background // nil unless a call is blocked
@@ -141,7 +142,14 @@ func play(t *testing.T, using join.Case, program, twists []byte) {
 		p.channels[i] = make(chan item, 1000)
 		p.sources[i] = join.From(p.channels[i]).Named(fmt.Sprint(i))
 	}
-	p.channels[modelSources-1], p.sources[modelSources-1] = nil, join.As[item](join.Mailbox[any]().Named(fmt.Sprint(modelSources-1)))
+	const last = modelSources - 1
+	p.mixed = join.Mailbox[any]()
+	if p.chance(4) {
+		p.mixed, p.closed[last] = join.Values[any](), true
+		m.feeds[last].values, m.feeds[last].open, m.feeds[last].closed = true, false, true
+	}
+	p.mixed = p.mixed.Named(fmt.Sprint(last))
+	p.channels[last], p.sources[last] = nil, join.As[item](p.mixed)
 	p.models = []*model{m}
 	for p.resume(); ; p.step() {
 		p.settle()
@@ -190,7 +198,8 @@ func (p *player) stepBetweenCalls() {
 	switch op {
 	case 0:
 		view := modelView{source: source, filter: p.draw(len(modelFilters))}
-		drained := p.view(view).Drain()
+		view.twins = source == modelSources-1 && p.chance(2)
+		drained := p.drain(view)
 		require.Equal(p, ids(only(m.held(source), view.has)), ids(drained))
 		p.handled = append(p.handled, ids(drained)...)
 		p.tellAloud(fmt.Sprint("drain ", drained), func(m *model) { m.drain(drained) })
@@ -231,6 +240,13 @@ func (p *player) stepBetweenCalls() {
 	}
 }
 
+func (p *player) drain(view modelView) (vs []item) {
+	if !view.twins {
+		return p.view(view).Drain()
+	}
+	return untwin(p.twins(view).Drain())
+}
+
 func (p *player) close(source int) {
 	if p.closed[source] || !p.oneIn(2) {
 		return
@@ -248,18 +264,25 @@ func (p *player) close(source int) {
 func (p *player) feed(source int) {
 	id, rules := len(p.made)+1, p.models[0].rules[source]
 	v := item{id: id, source: source, n: p.draw(10), stamp: id/2 - p.draw(5), born: p.now()}
-	if p.made = append(p.made, id); rules.ahead && p.oneIn(6) {
+	p.made = append(p.made, id)
+	if rules.ahead && p.oneIn(6) {
 		v.stamp = farAhead
+	}
+	put, putNow := p.sources[source].Put, p.sources[source].PutNow
+	if source == modelSources-1 && p.chance(5) {
+		v.twin = true
+		put = func(v item) { p.mixed.Put(twin(v)) }
+		putNow = func(v item) { p.mixed.PutNow(twin(v)) }
 	}
 	switch way := p.draw(6); {
 	case way > 2 && p.channels[source] != nil && !p.closed[source] && len(p.channels[source]) < 4:
 		p.channels[source] <- v
 		p.tell(fmt.Sprint("send ", v), func(m *model) { m.feeds[source].channel = with(m.feeds[source].channel, v) })
 	case way > 0 && (!rules.while || p.chance(2)), p.background != nil:
-		p.sources[source].Put(v)
+		put(v)
 		p.tell(fmt.Sprint("put ", v), func(m *model) { m.feeds[source].queue = with(m.feeds[source].queue, v) })
 	default:
-		p.sources[source].PutNow(v)
+		putNow(v)
 		p.tellAloud(fmt.Sprint("put now ", v), func(m *model) { m.wait(v) })
 	}
 }

@@ -58,6 +58,9 @@ func (t traceReader) Handle(_ context.Context, r slog.Record) error {
 
 func unbox(boxed []any) (vs []item) {
 	for _, v := range boxed {
+		if t, ok := v.(twin); ok {
+			v = item(t)
+		}
 		vs = append(vs, v.(item))
 	}
 	return vs

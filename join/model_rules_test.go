@@ -46,10 +46,9 @@ func (m *model) stay(v item) {
 		return
 	}
 	m.offered[v.id], m.crowded = true, v
-	if b := m.rules[v.source].batch; m.batched(v) && b.wait == 0 && (b.debounce || len(m.group(v)) == 1) {
-		f := m.feeds[v.source]
-		m.commits = only(m.commits, func(c modelCommit) bool { return !b.together(v, c.of) })
-		m.commits = with(m.commits, modelCommit{v, f.taken + len(f.channel) + len(f.queue)})
+	if b := m.batchOf(v); b != nil && b.wait == 0 && (b.debounce || len(m.group(v)) == 1) {
+		m.commits = only(m.commits, func(c modelCommit) bool { return !m.sameGroup(v, c.of) })
+		m.commits = with(m.commits, modelCommit{v, m.feeds[v.source].unreceived()})
 	}
 }
 
@@ -68,14 +67,22 @@ func (m *model) discard(v item) bool {
 	return true
 }
 
-func (m *model) prioritized(v item) bool { return m.rules[v.source].priority != nil && m.covered(v) }
+func (m *model) prioritized(v item) bool {
+	view, _ := m.priorityOf(v)
+	return view != nil
+}
 
 func (m *model) rivals(v item) []item {
-	return only(m.waiting, func(w item) bool { return m.prioritized(w) && m.rules[v.source].priority.together(v, w) })
+	view, _ := m.priorityOf(v)
+	return only(m.waiting, func(w item) bool {
+		other, _ := m.priorityOf(w)
+		return other != nil && *other == *view && view.together(v, w)
+	})
 }
 
 func (m *model) isFirst(v item) bool {
-	return !m.prioritized(v) || slices.MinFunc(m.rivals(v), byUrgency) == v
+	view, order := m.priorityOf(v)
+	return view == nil || slices.MinFunc(m.rivals(v), order) == v
 }
 
 func (m *model) match() bool {
@@ -157,13 +164,21 @@ func (m *model) surplus() bool {
 		return false
 	}
 	r := m.rules[v.source]
-	if m.batched(v) && len(m.group(v)) >= r.batch.n {
+	if m.batched(v) && len(m.group(v)) >= m.batchOf(v).n {
 		m.handGroup(v)
 		return true
 	}
-	crowd := m.settled(func(w item) bool { return r.view.has(w) && (!r.perKey || w.longKey() == v.longKey()) })
-	if r.evict == 0 || !r.view.has(v) || len(crowd) <= r.evict {
-		m.crowded = item{}
+	if m.evict(v, r.evict, r.perKey) || m.evict(v, r.secondEvict, !r.perKey) {
+		return true
+	}
+	m.crowded = item{}
+	return false
+}
+
+func (m *model) evict(v item, n int, perKey bool) bool {
+	r := m.rules[v.source]
+	crowd := m.settled(func(w item) bool { return r.view.has(w) && (!perKey || w.longKey() == v.longKey()) })
+	if n == 0 || !r.view.has(v) || len(crowd) <= n {
 		return false
 	}
 	if r.priority != nil {
@@ -180,22 +195,31 @@ func (m *model) grouped(source int) []item {
 
 // group returns that which v is in, or would be.
 func (m *model) group(v item) []item {
-	return m.settled(func(w item) bool { return m.rules[v.source].batch.together(v, w) })
+	return m.settled(func(w item) bool { return m.sameGroup(v, w) })
+}
+
+func (m *model) sameGroup(v, w item) bool {
+	return m.batchOf(v) == m.batchOf(w) && m.batchOf(v).together(v, w)
 }
 
 func (m *model) handGroup(v item) { m.hand(join.Batched, m.group(v)...) }
 
-// A modelCommit is the wait of duration 0 of a group, until so many values are taken.
+// A modelCommit is the wait of duration 0 of a group, until what its source held has been received.
 type modelCommit struct {
-	of    item
-	taken int
+	of   item
+	held []item
 }
 
 func (m *model) commit(idle bool) bool {
-	if len(m.commits) == 0 || !idle && m.feeds[m.commits[0].of.source].taken < m.commits[0].taken {
+	if len(m.commits) == 0 {
 		return false
 	}
-	m.handGroup(m.commits[0].of)
+	c := m.commits[0]
+	unreceived := m.feeds[c.of.source].unreceived()
+	if !idle && slices.ContainsFunc(c.held, func(v item) bool { return slices.Contains(unreceived, v) }) {
+		return false
+	}
+	m.handGroup(c.of)
 	return true
 }
 

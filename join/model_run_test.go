@@ -21,9 +21,9 @@ const (
 type feed struct {
 	channel, queue []item
 	closed         bool // by its writer
+	values         bool // it was made by Values
 	open, dry      bool // as far as the selector has seen
 	overlooked     bool // it is dry, and the selector has missed a Put
-	taken          int  // from the channel and the queue
 	serial         map[int]int
 	feedTime
 }
@@ -156,7 +156,7 @@ func (m *model) urgent() bool {
 
 // moves returns what may happen next.
 func (m *model) moves() (moves []func(*model)) {
-	receives := false
+	receives, owes := false, false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
 		listened := !r.while || !m.shut
@@ -167,6 +167,8 @@ func (m *model) moves() (moves []func(*model)) {
 		}
 		fromChannel, fromQueue := listened && !m.atLimit(i) && len(f.channel) > 0, listened && !f.dry && len(f.queue) > 0
 		receives = receives || fromChannel || listened && len(f.queue) > 0
+		owes = owes || fromChannel && slices.Contains(m.owed, f.channel[0]) ||
+			listened && len(f.queue) > 0 && slices.Contains(m.owed, f.queue[0])
 		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
 		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
 		refilled := f.dry && len(f.queue) > 0
@@ -178,31 +180,35 @@ func (m *model) moves() (moves []func(*model)) {
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
 
 		grouped := m.grouped(i)
-		add(f.dry && f.ended() && len(grouped) > 0, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
+		add(f.dry && f.ended() && len(grouped) > 0 && !f.values, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
 		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && r.closed && !m.tally.closedRan[i], func(m *model, _ *feed) {
 			m.tally.closedRan[i], m.handled = true, true
 			m.write(fmt.Sprint("closed ", i))
 		})
 	}
-	if m.passing && !receives {
-		moves = append(moves, func(m *model) { m.passing = false })
+	if m.passing && !owes {
+		moves = append(moves, func(m *model) { m.passing, m.owed = false, nil })
 	} else if len(m.commits) > 0 && !receives {
 		moves = append(moves, func(m *model) { m.commit(true) })
+	}
+	if last := m.grouped(modelSources - 1); len(moves) == 0 && len(last) > 0 && m.ending() != nil {
+		moves = append(moves, func(m *model) { m.handGroup(last[0]) }) // those of Values
 	}
 	return moves
 }
 
+func (f *feed) unreceived() []item { return slices.Concat(f.channel, f.queue) }
+
 func (f *feed) ended() bool { return !f.open && len(f.queue) == 0 }
 
 func (m *model) atLimit(source int) bool {
-	limit := m.rules[source].limit
-	return limit > 0 && m.feeds[source].open && len(only(m.waiting, modelView{source: source}.has)) >= limit
+	reached := func(limit int) bool { return limit > 0 && len(m.waitingIn(source)) >= limit }
+	return m.feeds[source].open && (reached(m.rules[source].limit) || reached(m.rules[source].secondLimit))
 }
 
 func (m *model) receive(from *[]item) {
 	v := (*from)[0]
 	*from = (*from)[1:]
-	m.feeds[v.source].taken++
 	m.hear(v.source)
 	m.wait(v)
 	m.received = v
@@ -249,7 +255,6 @@ func (m *model) drain(vs []item) {
 	for _, v := range vs {
 		if f := &m.feeds[v.source]; slices.Contains(f.queue, v) {
 			f.queue = without(f.queue, v)
-			f.taken++
 		} else {
 			m.report(join.Drained, v)
 			m.remove(v)

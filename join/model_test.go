@@ -13,15 +13,22 @@ const (
 
 type item struct {
 	id, source int
-	n          int // what filters, keys and guards look at
-	stamp      int // in seconds, as all times are
-	born       int // in wall time
+	n          int  // what filters, keys and guards look at
+	stamp      int  // in seconds, as all times are
+	born       int  // in wall time
+	twin       bool // it is put as a twin
 }
+
+// A twin is the second type of value in the last source, whose own type is an interface.
+// The rules of that source are for items only.
+type twin item
 
 func (v item) shortKey() int8 { return int8(v.n % 2) }
 func (v item) longKey() int64 { return int64(v.n / 4) }
 
 func byUrgency(a, b item) int { return a.n%4 - b.n%4 }
+
+func byPatience(a, b item) int { return b.n%3 - a.n%3 }
 
 // named returns the deadline for ExpireAt, if the item has one.
 func (v item) named(stamped bool) (at int, ok bool) {
@@ -48,6 +55,7 @@ func ids(vs []item) (out []int) {
 type modelView struct {
 	source, filter int
 	short, long    bool // its keys
+	twins          bool // it has those, and no items
 }
 
 var modelFilters = []func(item) bool{
@@ -56,7 +64,9 @@ var modelFilters = []func(item) bool{
 	func(v item) bool { return v.n < 6 },
 }
 
-func (w modelView) has(v item) bool { return v.source == w.source && modelFilters[w.filter](v) }
+func (w modelView) has(v item) bool {
+	return v.source == w.source && v.twin == w.twins && modelFilters[w.filter](v)
+}
 
 // agree reports whether two values have the same keys, of those that both views have.
 func agree(a modelView, v item, b modelView, w item) bool {
@@ -116,6 +126,12 @@ type modelRules struct {
 	send     *modelView
 	batch    *modelBatch
 
+	// A second rule of a kind is written after the first. Its view has no filter, but for
+	// the Evict, which counts by key if the first does not, and the other way round.
+	secondExpire, secondEvict, secondLimit int
+	secondPriority                         bool // by byPatience, with no key
+	secondBatch                            *modelBatch
+
 	stamped      bool
 	late, silent int
 	ahead        bool
@@ -144,9 +160,41 @@ func (c *modelCases) accepted(v item) bool {
 	})
 }
 
-func (c *modelCases) batched(v item) bool {
-	b := c.rules[v.source].batch
-	return b != nil && b.has(v)
+func (c *modelCases) batched(v item) bool { return c.batchOf(v) != nil }
+
+// batchOf returns the first such rule for a value, or nil.
+func (c *modelCases) batchOf(v item) *modelBatch {
+	r := &c.rules[v.source]
+	for _, b := range []*modelBatch{r.batch, r.secondBatch} {
+		if b != nil && b.has(v) {
+			return b
+		}
+	}
+	return nil
+}
+
+// priorityOf returns the view and the order of the first Priority for a value, or nil.
+func (c *modelCases) priorityOf(v item) (*modelView, func(a, b item) int) {
+	switch r := &c.rules[v.source]; {
+	case v.twin || c.refused(v):
+	case r.priority != nil && r.priority.has(v):
+		return r.priority, byUrgency
+	case r.secondPriority:
+		return &modelView{source: v.source}, byPatience
+	}
+	return nil, nil
+}
+
+// patience returns the shortest duration of an Expire for a value, or 0.
+func (c *modelCases) patience(v item) int {
+	r, shortest := &c.rules[v.source], 0
+	if c.covered(v) {
+		shortest = r.expire
+	}
+	if r.secondExpire > 0 && !v.twin && !c.refused(v) && (shortest == 0 || r.secondExpire < shortest) {
+		shortest = r.secondExpire
+	}
+	return shortest
 }
 
 func (c *modelCases) refused(v item) bool {

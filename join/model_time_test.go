@@ -27,6 +27,7 @@ type modelTime struct {
 
 	passing  bool
 	passedAt int
+	owed     []item // what the inputs held then
 	arrivals []item // under CatchUp, those to check for a deadline that they name
 }
 
@@ -42,7 +43,7 @@ func (m *model) resumeTime() {
 	m.arrivals, m.clock, m.fellSilent, m.endedSilent = nil, math.MaxInt, 0, false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
-		unseen := r.stamped && f.looked < len(f.serial) && slices.ContainsFunc(m.waiting, modelView{source: i}.has)
+		unseen := r.stamped && f.looked < len(f.serial) && len(m.waitingIn(i)) > 0
 		f.dry, f.silent, f.overlooked = f.ended() && !unseen, false, false
 		if !r.stamped {
 			continue
@@ -121,7 +122,7 @@ func (m *model) runOn() {
 // count lets the stamp of a value move the clock, and reports whether it is the newest.
 func (m *model) count(v item) bool {
 	f, r := &m.feeds[v.source], m.rules[v.source]
-	if !r.stamped {
+	if !r.stamped || v.twin {
 		return false
 	}
 	unseen := f.serial[v.id] > f.looked
@@ -170,7 +171,7 @@ func (m *model) fallSilent(source int) {
 // may be long after PutNow, if no call was running or it returned after the handler.
 func (m *model) beginWaits() {
 	for _, v := range m.unoffered {
-		if m.rules[v.source].expire > 0 && m.covered(v) {
+		if m.patience(v) > 0 {
 			m.began(v)
 		}
 	}
@@ -190,8 +191,8 @@ func (m *model) began(v item) int {
 // due returns the deadline of a value on its clock, or math.MaxInt.
 func (m *model) due(v item) int {
 	r, due := m.rules[v.source], math.MaxInt
-	if r.expire > 0 && m.covered(v) {
-		due = m.began(v) + r.expire
+	if patience := m.patience(v); patience > 0 {
+		due = m.began(v) + patience
 	}
 	if at, ok := v.named(r.stamped); ok && r.expireAt && m.covered(v) {
 		due = min(due, at)
@@ -201,7 +202,7 @@ func (m *model) due(v item) int {
 
 // groupDue is due for the group of a value.
 func (m *model) groupDue(v item) int {
-	b := m.rules[v.source].batch
+	b := m.batchOf(v)
 	var times []int
 	for _, w := range m.group(v) {
 		times = append(times, m.began(w)+b.wait)
@@ -223,7 +224,7 @@ func (m *model) overdue(v item) bool { return m.due(v) <= m.clockOf(v) }
 
 // over reports whether event time keeps v from a match with w.
 func (m *model) over(v, w item) bool {
-	return m.rules[v.source].stamped && m.rules[w.source].stamped && m.due(v) <= w.stamp
+	return m.rules[v.source].stamped && m.rules[w.source].stamped && !w.twin && m.due(v) <= w.stamp
 }
 
 type modelDeadline struct {
@@ -236,7 +237,7 @@ type modelDeadline struct {
 func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	onClock := only(m.waiting, func(v item) bool { return m.rules[v.source].stamped == stamped })
 	for _, v := range onClock {
-		if m.offered[v.id] && m.batched(v) && m.rules[v.source].batch.wait > 0 {
+		if m.offered[v.id] && m.batched(v) && m.batchOf(v).wait > 0 {
 			all = append(all, modelDeadline{v, m.groupDue(v), true})
 		}
 	}
@@ -256,7 +257,10 @@ func (m *model) deadline() bool {
 		case d.at > m.clockOf(d.of), wall && m.passing:
 			continue
 		case wall && m.catchUp && d.at > m.passedAt:
-			m.passing, m.passedAt = true, m.now
+			m.passing, m.passedAt, m.owed = true, m.now, nil
+			for _, f := range m.feeds {
+				m.owed = with(m.owed, f.unreceived()...)
+			}
 		case d.group && m.replaying:
 			continue
 		case d.group:

@@ -60,8 +60,7 @@ func (p *player) settle() {
 	poll := p.background == nil
 	if !poll {
 		p.await()
-		// A known fault: see TestFaultClockStandsWhileBlocked. A Poll brings it up to date.
-		if p.paused && slices.ContainsFunc(p.models, (*model).clockRuns) {
+		if p.paused && p.clockMayLag() { // a Poll brings it up to date
 			p.log, p.paused, poll = without(p.log, pauseLine), false, true
 		}
 	}
@@ -76,6 +75,11 @@ func (p *player) settle() {
 	synctest.Wait() // for the reader of an unbuffered channel
 }
 
+// clockMayLag bears with a known fault: see TestFaultClockStandsWhileBlocked.
+func (p *player) clockMayLag() bool {
+	return !*faults && slices.ContainsFunc(p.models, (*model).clockRuns)
+}
+
 // repeat makes calls until one runs no handler. It pauses after so many have run one,
 // unless that number is negative.
 func (p *player) repeat(handlers int, call func() (ran bool, err error)) error {
@@ -84,6 +88,7 @@ func (p *player) repeat(handlers int, call func() (ran bool, err error)) error {
 		switch {
 		case trapped:
 			p.write(panicLine)
+			handlers = -1 // the model does not remember from call to call which value was to blame
 		case !ran || err != nil:
 			return err
 		default:
@@ -169,6 +174,7 @@ func (p *player) stepWhileBlocked() {
 		p.trap.Store(int64(1 + p.twist(4)))
 	}
 	switch {
+	case op < 6 && p.current.Selector == nil && p.clockMayLag(): // a Select cannot be polled
 	case op < 6: // no deadline lies between two seconds, so one that runs late is seen
 		p.tell("sleep 1", func(m *model) { m.sleep(1) })
 		p.baton.Store(true)

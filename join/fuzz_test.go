@@ -47,11 +47,13 @@ func FuzzSelect(f *testing.F) {
 	program := []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another")
 	f.Add(byte(0), program, []byte{})
 	f.Add(byte(0), program, []byte("so are its twists, which choose who watches, where a call blocks or pauses, and who takes over"))
-	f.Fuzz(func(t *testing.T, matcher byte, program, twists []byte) {
-		c := choices()[int(matcher)%len(choices())]
-		synctest.Test(t, func(t *testing.T) {
-			play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)])
-		})
+	f.Fuzz(playInput)
+}
+
+func playInput(t *testing.T, matcher byte, program, twists []byte) {
+	c := choices()[int(matcher)%len(choices())]
+	synctest.Test(t, func(t *testing.T) {
+		play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)])
 	})
 }
 

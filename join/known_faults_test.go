@@ -1,8 +1,9 @@
 package join_test
 
 // Each test here states the right answer where the library gives a wrong one. They run
-// only with -faults. The model bears with each fault in one place, which names its test:
-// remove that with the fault, and move the test to the others of its rule.
+// only with -faults. Without that flag the model bears with each fault, in a place that
+// names its test. With the fault, remove that place, move the test to the others of its
+// rule, and move its input from FuzzKnownFaults to FuzzSelect.
 
 import (
 	"context"
@@ -19,11 +20,17 @@ import (
 
 var faults = flag.Bool("faults", false, "run the tests of known faults, which fail")
 
-func knownFault(t *testing.T, reason string) {
+func knownFault(t testing.TB, reason string) {
 	t.Helper()
 	if !*faults {
 		t.Skip("known fault: " + reason)
 	}
+}
+
+// FuzzKnownFaults plays the inputs with which the model found the faults.
+func FuzzKnownFaults(f *testing.F) {
+	knownFault(f, "each input in testdata/fuzz/FuzzKnownFaults shows the one that it is named for")
+	f.Fuzz(playInput)
 }
 
 func TestFaultPutBehindWhileIsOverlooked(t *testing.T) {

@@ -76,7 +76,7 @@ func (m *model) shows(stats join.Stats) bool {
 		}
 	}
 	// A known fault: see TestFaultStatsClockRunsOnAfterTheEnd.
-	return m.hasClock(stats.Clock) || m.endedSilent && stats.Clock.After(stampTime(m.clock))
+	return m.hasClock(stats.Clock) || !*faults && m.endedSilent && stats.Clock.After(stampTime(m.clock))
 }
 
 func (m *model) hasClock(now time.Time) bool {

@@ -174,7 +174,7 @@ func (m *model) moves() (moves []func(*model)) {
 		refilled := f.dry && len(f.queue) > 0
 		add(refilled && (listened || !f.overlooked), func(m *model, _ *feed) { m.revive(i) })
 		// A known fault: see TestFaultPutBehindWhileIsOverlooked.
-		add(refilled && !listened && !f.overlooked, func(_ *model, f *feed) { f.overlooked = true })
+		add(!*faults && refilled && !listened && !f.overlooked, func(_ *model, f *feed) { f.overlooked = true })
 		add(listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0, func(_ *model, f *feed) { f.open = false })
 		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })

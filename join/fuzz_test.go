@@ -140,7 +140,7 @@ func play(t *testing.T, using join.Case, program, twists []byte) {
 		p.unbuffered, m.room = make(chan item), 0
 	}
 	for i := range modelSources {
-		m.feeds[i] = feed{open: true, serial: map[int]int{}, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
+		m.feeds[i] = feed{open: true, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
 		p.channels[i] = make(chan item, 1000)
 		p.sources[i] = join.From(p.channels[i]).Named(fmt.Sprint(i))
 	}

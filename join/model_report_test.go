@@ -34,11 +34,24 @@ func eventLine(e join.Event, values, kept []item) string {
 // report counts values of one source that arrive, or leave other than by a match.
 func (m *model) report(kind join.EventKind, vs ...item) {
 	s := &m.tally.sources[vs[0].source]
-	counter := map[join.EventKind]*int64{
-		join.Arrived: &s.Received, join.Expired: &s.Expired, join.Evicted: &s.Evicted, join.Refused: &s.Otherwise,
-		join.Discarded: &s.Discarded, join.Drained: &s.Drained, join.Sent: &s.Sent, join.Batched: &s.Batched,
-	}[kind]
-	*counter += int64(len(vs))
+	switch n := int64(len(vs)); kind {
+	case join.Arrived:
+		s.Received += n
+	case join.Expired:
+		s.Expired += n
+	case join.Evicted:
+		s.Evicted += n
+	case join.Refused:
+		s.Otherwise += n
+	case join.Discarded:
+		s.Discarded += n
+	case join.Drained:
+		s.Drained += n
+	case join.Sent:
+		s.Sent += n
+	case join.Batched:
+		s.Batched += n
+	}
 	m.event(kind, fmt.Sprint(vs[0].source), vs, nil)
 }
 

@@ -24,7 +24,7 @@ type feed struct {
 	values         bool // it was made by Values
 	open, dry      bool // as far as the selector has seen
 	overlooked     bool // it is dry, and the selector has missed a Put
-	serial         map[int]int
+	lastAge        uint64
 	feedTime
 }
 
@@ -59,9 +59,6 @@ type model struct {
 
 func (m *model) clone() *model {
 	c := *m
-	for i := range c.feeds {
-		c.feeds[i].serial = maps.Clone(c.feeds[i].serial)
-	}
 	c.offered, c.since, c.age = maps.Clone(m.offered), maps.Clone(m.since), maps.Clone(m.age)
 	return &c
 }
@@ -71,8 +68,13 @@ func with[T any](vs []T, more ...T) []T { return slices.Concat(vs, more) }
 
 func without[T comparable](vs []T, v T) []T { return only(vs, func(w T) bool { return w != v }) }
 
-func only[T any](vs []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(vs), func(v T) bool { return !keep(v) })
+func only[T any](vs []T, keep func(T) bool) (kept []T) {
+	for _, v := range vs {
+		if keep(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
 }
 
 // settle returns the states in which the selector may have come to rest.
@@ -115,7 +117,9 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 
 // isNew adds the state to seen, and reports whether it was not there.
 func (m *model) isNew(seen map[string]bool) bool {
-	key := fmt.Sprint(*m)
+	own := *m
+	own.gone, own.log = nil, nil // all states share the first, and have an end of the same log
+	key := fmt.Sprint(own, len(m.log))
 	known := seen[key]
 	seen[key] = true
 	return !known
@@ -216,10 +220,8 @@ func (m *model) receive(from *[]item) {
 
 // wait makes v the newest value.
 func (m *model) wait(v item) {
-	f := &m.feeds[v.source]
-	f.serial[v.id] = len(f.serial) + 1
 	m.lastAge++
-	m.age[v.id] = m.lastAge
+	m.age[v.id], m.feeds[v.source].lastAge = m.lastAge, m.lastAge
 	m.report(join.Arrived, v)
 	m.waiting, m.unoffered = with(m.waiting, v), with(m.unoffered, v)
 	m.listed = only(m.listed, m.isFirst)

@@ -33,7 +33,7 @@ type modelTime struct {
 
 type feedTime struct {
 	newest, lastClock int
-	looked            int // the serial of the last value whose stamp was looked at
+	looked            uint64 // the age of the last value whose stamp was looked at
 	heard, left       int
 	silent            bool
 }
@@ -43,7 +43,7 @@ func (m *model) resumeTime() {
 	m.arrivals, m.clock, m.fellSilent, m.endedSilent = nil, math.MaxInt, 0, false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
-		unseen := r.stamped && f.looked < len(f.serial) && len(m.waitingIn(i)) > 0
+		unseen := r.stamped && f.looked < f.lastAge && len(m.waitingIn(i)) > 0
 		f.dry, f.silent, f.overlooked = f.ended() && !unseen, false, false
 		if !r.stamped {
 			continue
@@ -125,8 +125,9 @@ func (m *model) count(v item) bool {
 	if !r.stamped || v.twin {
 		return false
 	}
-	unseen := f.serial[v.id] > f.looked
-	if f.looked = max(f.looked, f.serial[v.id]); v.stamp <= f.newest || r.ahead && (v.stamp == farAhead || !unseen) {
+	unseen := m.age[v.id] > f.looked
+	f.looked = max(f.looked, m.age[v.id])
+	if v.stamp <= f.newest || r.ahead && (v.stamp == farAhead || !unseen) {
 		return false
 	}
 	f.newest, m.replaying = v.stamp, m.replaying && !unseen

@@ -16,22 +16,32 @@ type link struct{ prev, next Cell }
 
 // Push appends c to a list.
 func (l *Lists) Push(head *Cell, c Cell) {
-	if *head != 0 {
-		l.link(*head, c)
+	links := l.links
+	if *head == 0 {
+		*head = c
+		if int(c) < len(links) {
+			links[c] = link{}
+		}
 		return
 	}
-	*head = c
-	if int(c) < len(l.links) {
-		l.links[c] = link{}
+	if int(max(*head, c)) >= len(links) {
+		l.growAndPush(head, c)
+		return
 	}
+	first := &links[*head]
+	last := first.prev
+	if last == 0 { // the head was alone
+		last = *head
+	}
+	links[c] = link{last, *head}
+	links[last].next = c
+	first.prev = c
 }
 
-// link appends c to a list that is not empty.
-func (l *Lists) link(head, c Cell) {
-	At(&l.links, max(head, c))
-	last := l.Last(head)
-	l.links[c] = link{last, head}
-	l.links[last].next, l.links[head].prev = c, c
+// growAndPush is apart so that Push has nothing to keep across a call.
+func (l *Lists) growAndPush(head *Cell, c Cell) {
+	At(&l.links, max(*head, c))
+	l.Push(head, c)
 }
 
 // Remove takes c out of a list that has it.
@@ -69,4 +79,17 @@ func (l *Lists) Last(head Cell) Cell {
 		return head
 	}
 	return l.links[head].prev
+}
+
+// AppendList appends the cells of a list to cells, in order.
+func AppendList[C ~int32 | ~int64](cells []C, l *Lists, head Cell) []C {
+	if head == 0 {
+		return cells
+	}
+	cells = append(cells, C(head))
+	links := l.links
+	for c := l.Next(head, head); c != 0 && c != head; c = links[c].next {
+		cells = append(cells, C(c))
+	}
+	return cells
 }

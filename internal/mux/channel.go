@@ -27,15 +27,19 @@ type Recv[T any] struct {
 	C  <-chan T
 	to Receiver[T]
 
-	longTurn int32 // how many extra values a turn has if the channel was full; see Took
-	extra    int32 // how many of those are left in this turn
+	nearlyFull int   // its length just after a receive if it was full
+	longTurn   int32 // how many extra values a turn has if the channel was full; see Took
+	extra      int32 // how many of those are left in this turn
+	unasked    int32 // how many values come before its length is asked for again
 }
 
 // Join makes r a member of s. C must be set.
 func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 	r.to = to
 	r.longTurn = int32(min(cap(r.C)/16, 31))
+	r.nearlyFull = cap(r.C) - 1
 	r.extra = 0
+	r.unasked = 0
 	r.join(s, to, r)
 }
 
@@ -44,11 +48,20 @@ func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 // A turn is normally one value. A channel that was full keeps the turn for a sixteenth
 // of its capacity more, up to 32 values in all. Its sender is probably blocked, and
 // would otherwise be woken for each single value, only to block again.
+//
+// Asking a channel for its length costs half as much as receiving. So a large one that was
+// not full is not asked again for a few values, which delays a long turn by an eighth at most.
 func (r *Recv[T]) Took() {
-	if r.extra > 0 {
+	switch {
+	case r.extra > 0:
 		r.extra--
-	} else if r.longTurn > 0 && len(r.C) >= cap(r.C)-1 {
+	case r.unasked > 0:
+		r.unasked--
+		return
+	case r.longTurn > 0 && len(r.C) >= r.nearlyFull:
 		r.extra = r.longTurn
+	default:
+		r.unasked = r.longTurn / 8
 	}
 	if r.extra > 0 && r.ring == &r.set.ready {
 		r.ring.head = &r.Member
@@ -56,7 +69,10 @@ func (r *Recv[T]) Took() {
 }
 
 // Missed must be called by the owner's Poll when the channel was empty. It ends a long turn.
-func (r *Recv[T]) Missed() { r.extra = 0 }
+func (r *Recv[T]) Missed() {
+	r.extra = 0
+	r.unasked = 0
+}
 
 func (r *Recv[T]) selectCase() reflect.SelectCase {
 	return reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(r.C)}

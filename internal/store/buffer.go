@@ -38,7 +38,10 @@ func New[T any](origin Origin, ch <-chan T) *Typed[T] {
 		b.Open = true
 		b.Channel = reflect.ValueOf(ch).Pointer()
 	}
-	if origin != Mailbox {
+	b.cells = b
+	if origin == Mailbox {
+		b.cells = (*mailbox[T])(b)
+	} else {
 		b.Queue.Init(nil)
 	}
 	b.whole.Store = &b.Store
@@ -51,12 +54,19 @@ func (b *Buffer[T]) boxed(c Cell) any { return b.Vals[c] }
 
 func (b *Buffer[T]) dynamicType(c Cell) reflect.Type { return reflect.TypeOf(b.Vals[c]) }
 
-// clear lets the garbage collector have a value that has left, and releases its place
-// under the queue's bound.
+// clear lets the garbage collector have a value that has left.
 func (b *Buffer[T]) clear(c Cell) {
 	var zero T
 	b.Vals[c] = zero
-	b.Queue.Release()
+}
+
+// mailbox is a Buffer whose queue may have a bound.
+type mailbox[T any] Buffer[T]
+
+// clear also gives up the value's place under that bound.
+func (m *mailbox[T]) clear(c Cell) {
+	(*Buffer[T])(m).clear(c)
+	m.Queue.Release()
 }
 
 func (b *Buffer[T]) resize(n int) { b.Vals = index.Resized(b.Vals, n) }

@@ -82,8 +82,9 @@ type Store struct {
 	// fills it in for values with a deadline. It is here so that the next selector does
 	// not start their time again.
 	Since []int64
-	lanes *lanes // nil until someone needs the values in order
-	typed typed  // the Buffer that this is part of
+	lanes *lanes                   // nil until someone needs the values in order
+	typed typed                    // the Buffer that this is part of
+	cells interface{ clear(Cell) } // the same, or for a mailbox what also minds its bound
 
 	// Gate, unless nil, is called before each receive, and prevents it by returning false.
 	Gate func() bool
@@ -137,7 +138,6 @@ type typed interface {
 
 	boxed(c Cell) any
 	dynamicType(c Cell) reflect.Type
-	clear(c Cell)
 	resize(n int)
 	move(from, to Cell)
 }
@@ -155,45 +155,71 @@ func (st *Store) Newest() uint64 { return max(st.Last[ViaChannel], st.Last[ViaQu
 // must be higher than that of any waiting value. It returns how many cells the ring has
 // gained, which is nearly always 0.
 func (st *Store) Commit(seq uint64) (grown int) {
-	c, n := int(st.Next), len(st.Seq)
-	st.Seq[c] = seq
-	st.Staged = false
-	st.Live++
 	if st.lanes != nil {
 		st.lanes.add(st, st.Next)
 	}
-	if st.Live >= n-1-n/16 {
-		st.resize(index.Room(n))
-		st.Next = Cell(n)
-		return len(st.Seq) - n
+	seqs, c := st.Seq, int(st.Next)
+	seqs[c] = seq
+	st.Staged = false
+	st.Live++
+	if n := len(seqs); st.Live >= n-1-n>>4 {
+		return st.grow()
 	}
-	for st.Seq[c] != 0 {
+	for {
 		c++
-		if c == n {
+		if c >= len(seqs) {
 			c = 1
 		}
+		if seqs[c] == 0 {
+			st.Next = Cell(c)
+			return 0
+		}
 	}
-	st.Next = Cell(c)
-	return 0
+}
+
+// grow lengthens a ring that is nearly full, and returns by how much.
+func (st *Store) grow() int {
+	n := len(st.Seq)
+	st.resize(index.Room(n))
+	st.Next = Cell(n)
+	return len(st.Seq) - n
 }
 
 // Unstage drops the staged value, and gives up its place in a bounded mailbox.
 func (st *Store) Unstage() {
 	st.Staged = false
-	st.typed.clear(st.Next)
+	st.cells.clear(st.Next)
 }
 
 // Free drops a waiting value, and gives up its place in a bounded mailbox.
 func (st *Store) Free(c Cell) {
-	st.Seq[c] = 0
-	st.Live--
+	st.vacate(c)
 	if st.lanes != nil {
 		st.lanes.remove(c)
 	}
-	if int(c) < len(st.Since) {
-		st.Since[c] = 0
+	st.cells.clear(c)
+}
+
+// FreeAll is Free for many values, which a cell or the low 32 bits of a handle may name.
+// It saves a call for each.
+func FreeAll[C ~int32 | ~int64](st *Store, cells []C) {
+	for _, c := range cells {
+		st.vacate(Cell(c))
 	}
-	st.typed.clear(c)
+	for i := 0; st.lanes != nil && i < len(cells); i++ {
+		st.lanes.remove(Cell(cells[i]))
+	}
+	for _, c := range cells {
+		st.cells.clear(Cell(c))
+	}
+}
+
+func (st *Store) vacate(c Cell) {
+	st.Seq[c] = 0
+	st.Live--
+	if since := st.Since; uint(c) < uint(len(since)) {
+		since[c] = 0
+	}
 }
 
 // Smallest is the length up to which a ring is not worth shrinking.

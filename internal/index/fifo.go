@@ -1,0 +1,40 @@
+package index
+
+// A FIFO is a first-in, first-out list that reuses its room. The zero value is empty.
+type FIFO[T any] struct {
+	items []T
+	head  int // the items before it have been popped
+}
+
+// Len returns the number of items.
+func (q *FIFO[T]) Len() int { return len(q.items) - q.head }
+
+// First returns the oldest item of a list that is not empty.
+func (q *FIFO[T]) First() T { return q.items[q.head] }
+
+// Push appends v.
+func (q *FIFO[T]) Push(v T) {
+	if len(q.items) == cap(q.items) && q.head > len(q.items)/2 {
+		// Without this, a list that is never empty would grow for ever.
+		n := copy(q.items, q.items[q.head:])
+		q.items = q.items[:n]
+		q.head = 0
+	}
+	q.items = append(q.items, v)
+}
+
+// Pop removes and returns the oldest item of a list that is not empty.
+func (q *FIFO[T]) Pop() T {
+	v := q.items[q.head]
+	q.head++
+	if q.head == len(q.items) {
+		q.Clear()
+	}
+	return v
+}
+
+// Clear removes all items.
+func (q *FIFO[T]) Clear() {
+	q.items = q.items[:0]
+	q.head = 0
+}

@@ -1,0 +1,123 @@
+package clock
+
+import (
+	"time"
+
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// A Clock is the wall clock or the event clock, as the values of one source wait on it. A
+// rule is given one for each value, and works the same way with either.
+type Clock struct {
+	// Waits is how many of the source's values have a timer running on this clock. The
+	// rules that set the timers keep it up to date.
+	Waits int
+
+	store *store.Store
+	wall  *Wall
+	event *Source // nil for the wall clock
+}
+
+// For returns the wall clock for the values of a store.
+func (w *Wall) For(st *store.Store) Clock { return Clock{store: st, wall: w} }
+
+// IsEvent reports whether it is the event clock.
+func (k *Clock) IsEvent() bool { return k.event != nil }
+
+// Number returns 0 for one of a source's clocks and 1 for the other, to index an array.
+func (k *Clock) Number() int {
+	if k.IsEvent() {
+		return 1
+	}
+	return 0
+}
+
+// Began returns when a value began to wait. That is its stamp, or the wall time of the
+// first call for it in any selector.
+func (k *Clock) Began(c index.Cell) Instant {
+	if k.IsEvent() {
+		return k.event.Stamp(c)
+	}
+	since := index.At(&k.store.Since, c)
+	if *since == 0 {
+		*since = k.wall.Now()
+		if stuck := k.store.StuckSince(c); stuck != 0 {
+			*since = stuck
+		}
+	}
+	return WallInstant(*since)
+}
+
+// At returns the instant at which the clock will show t.
+func (k *Clock) At(t time.Time) Instant {
+	if k.IsEvent() {
+		return EventInstant(t)
+	}
+	return WallInstant(k.wall.At(t))
+}
+
+// Arm tells the clock that a timer may be due as early as d.
+func (k *Clock) Arm(t *Timer, d Deadline) {
+	if k.IsEvent() {
+		k.event.watermark.arm(t, d)
+	} else {
+		k.wall.arm(t, d)
+	}
+}
+
+// Disarm takes a timer off the clock, if it is on it.
+func (k *Clock) Disarm(t *Timer) {
+	if k.IsEvent() {
+		k.event.watermark.timers.Remove(t)
+	} else {
+		k.wall.timers.Remove(t)
+	}
+}
+
+// MayPostpone reports whether the clock's timers can be kept from running on time.
+func (k *Clock) MayPostpone() bool { return !k.IsEvent() && k.wall.Postpone != nil }
+
+// A StuckWait is the wait of a value that makes user code panic, and so has no timer.
+type StuckWait struct {
+	clock *Clock
+	since int64 // the wall time from which it counts, or 0
+	stamp time.Time
+}
+
+// StuckWait returns that of a store's suspect. The stamp is only for the event clock.
+func (k *Clock) StuckWait(c index.Cell, stamp time.Time) StuckWait {
+	// A suspect keeps the event clock from moving, so the wall time since the panic counts too.
+	w := StuckWait{k, k.store.StuckSince(c), stamp}
+	if since := k.store.Since; !k.IsEvent() && int(c) < len(since) && since[c] != 0 {
+		w.since = since[c]
+	}
+	return w
+}
+
+// notYet is any negative duration.
+const notYet time.Duration = -1
+
+// Beyond returns how long ago the wait had lasted for d. It is negative if it has not.
+func (w StuckWait) Beyond(d time.Duration) time.Duration {
+	late := notYet
+	if w.since != 0 {
+		late = time.Duration(w.clock.wall.Now()-w.since) - d
+	}
+	if w.clock.IsEvent() {
+		late = max(late, w.Past(w.stamp.Add(d)))
+	}
+	return late
+}
+
+// Past returns how long ago the value's clock showed t. It is negative if it has not.
+func (w StuckWait) Past(t time.Time) time.Duration {
+	k := w.clock
+	switch {
+	case !k.IsEvent():
+		return time.Duration(k.wall.Now() - k.wall.At(t))
+	case k.event.watermark.Started:
+		return k.event.watermark.Time.Sub(t)
+	}
+	return notYet
+}

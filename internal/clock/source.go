@@ -1,0 +1,178 @@
+package clock
+
+import (
+	"time"
+
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// A Source is a source of stamps, as one event clock sees it.
+type Source struct {
+	*History
+	Tolerance
+	Number int // for the clock's owner; of two equally slow sources, the lower is slower
+
+	// Clock is the event clock for the source's values.
+	Clock Clock
+
+	watermark   *Watermark
+	stamps      *[]Instant // by cell
+	at          Instant    // its time
+	index.Place            // in Watermark.holding
+
+	ended  bool
+	paused bool
+	full   bool // it is paused because too many values wait
+	silent bool
+	timer  Timer // on the wall clock, for when it falls silent
+}
+
+// A Tolerance is that of package join.
+type Tolerance struct{ Late, Silent, Ahead time.Duration }
+
+// A History is what a source remembers from one selector to the next.
+type History struct {
+	Newest    time.Time // the highest stamp that has counted
+	Delivered bool      // one has
+	Heard     int64     // the wall time from which its silence counts
+	Seen      uint64    // the sequence number of the last value whose stamp was looked at
+
+	clock *Reading // that of its last selector
+}
+
+// Restore gives a store that no selector has run on the history that it had in another
+// process, up to a wall time.
+func Restore(st *store.Store, h History, left int64) {
+	h.clock = &Reading{left: left}
+	st.Note().Time = &h
+}
+
+// Add makes a store part of the clock. Stamps is room for those of its values.
+func (w *Watermark) Add(st *store.Store, number int, stamps *[]Instant) *Source {
+	notes := st.Note()
+	if notes.Time == nil {
+		notes.Time = &History{clock: new(Reading)}
+	}
+	s := &Source{History: notes.Time.(*History), Number: number, watermark: w, stamps: stamps}
+	s.Clock = Clock{store: st, wall: w.wall, event: s}
+	s.timer.Alarm = s
+	w.sources = append(w.sources, s)
+	return s
+}
+
+func (s *Source) start(ended bool) {
+	s.ended = ended
+	if s.Delivered {
+		s.setTime()
+	}
+	s.holdBack(!ended)
+	s.resumeSilence()
+	s.clock = s.watermark.Reading
+}
+
+// time returns the time up to which the source has delivered all its values.
+func (s *Source) time() time.Time { return s.Newest.Add(-s.Late) }
+
+// Before implements index.Member. A source that has delivered nothing is the slowest.
+func (s *Source) Before(o *Source) bool {
+	switch {
+	case s.Delivered != o.Delivered:
+		return o.Delivered
+	case s.at != o.at:
+		return s.at.Before(o.at)
+	}
+	return s.Number < o.Number
+}
+
+func (s *Source) holdBack(holds bool) {
+	w := s.watermark
+	w.changed = true
+	if holds {
+		w.holding.Put(s)
+	} else {
+		w.holding.Remove(s)
+	}
+}
+
+// SetStamp notes the stamp of a value.
+func (s *Source) SetStamp(c index.Cell, stamp time.Time) {
+	*index.At(s.stamps, c) = EventInstant(stamp)
+}
+
+// Stamp returns what SetStamp noted.
+func (s *Source) Stamp(c index.Cell) Instant { return (*s.stamps)[c] }
+
+// Count lets the stamp of a value move the clock, if it is the source's highest and not too
+// far ahead of the wall clock. It reports whether it did so with a stamp that no selector
+// had seen. The stamp is read again, since the clock shows it with the user's location.
+func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) (news bool) {
+	seq := s.Clock.store.Seq[c]
+	unseen := seq > s.Seen
+	s.Seen = max(s.Seen, seq)
+	if s.Delivered && !EventInstant(s.Newest).Before(s.Stamp(c)) {
+		return false
+	}
+	stamp := read(c)
+	// One that was seen before and has not counted was ahead then, and stays so.
+	if s.Ahead > 0 && (!unseen || s.isAhead(stamp)) {
+		return false
+	}
+	s.Newest = stamp
+	s.Delivered = true
+	s.setTime()
+	s.watermark.update()
+	return unseen
+}
+
+func (s *Source) isAhead(stamp time.Time) bool {
+	wall := s.watermark.wall
+	return WallInstant(wall.Now()).Add(s.Ahead).Before(WallInstant(wall.At(stamp)))
+}
+
+// HasUnseen reports whether values may wait whose stamps no selector has looked at.
+func (s *Source) HasUnseen() bool {
+	st := s.Clock.store
+	return st.Live > 0 && s.Seen < st.Newest()
+}
+
+// setTime is called when Newest has changed.
+func (s *Source) setTime() {
+	w, at := s.watermark, s.time()
+	if !w.counted || s.Newest.After(w.highestStamp) {
+		w.highestStamp = s.Newest
+	}
+	if !w.counted || at.After(w.highestTime) {
+		w.highestTime = at
+	}
+	w.counted = true
+	w.changed = true
+	s.at = EventInstant(at)
+	if s.InHeap() {
+		w.holding.Put(s)
+	}
+}
+
+// End is called when the source has nothing more to deliver.
+func (s *Source) End() {
+	w := s.watermark
+	w.RunOn()
+	s.ended = true
+	if s.silent {
+		s.endSilence()
+	} else {
+		s.holdBack(false)
+		if w.silent > 0 { // this may have been the last that kept the clock from running on
+			w.silentSince = w.wall.Now()
+		}
+	}
+	w.update()
+}
+
+// Revive is called when a source that had ended has a value again, as Put allows.
+func (s *Source) Revive() {
+	s.watermark.RunOn()
+	s.ended = false
+	s.holdBack(true)
+	s.restartSilence()
+}

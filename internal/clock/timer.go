@@ -1,0 +1,78 @@
+package clock
+
+import "github.com/joinery/joinery/internal/index"
+
+// A Deadline is when something is due. Of those at one instant, the end of a source's
+// silence comes first, then groups and then single values, each oldest first.
+type Deadline struct {
+	At    Instant
+	order uint64
+}
+
+// GroupDeadline returns that of a group whose oldest value has a sequence number.
+func GroupDeadline(at Instant, seq uint64) Deadline { return Deadline{at, seq} }
+
+// ValueDeadline returns that of the value with a sequence number.
+func ValueDeadline(at Instant, seq uint64) Deadline { return Deadline{at, 1<<63 | seq} }
+
+// Before reports whether d is to run before o.
+func (d Deadline) Before(o Deadline) bool {
+	if d.At != o.At {
+		return d.At.Before(o.At)
+	}
+	return d.order < o.order
+}
+
+// An Alarm is the owner of a timer.
+type Alarm interface {
+	// Next returns when it is due, if it ever is.
+	Next() (Deadline, bool)
+}
+
+// A Timer is an alarm's place on a clock.
+//
+// Its deadline may be too early, since the clock asks the alarm again when that time has
+// come. So an alarm must arm its timer when its deadline comes forward, and has nothing
+// to do when it moves back, as it does each time that the oldest value finds its match.
+type Timer struct {
+	Alarm    Alarm
+	deadline Deadline
+	index.Place
+}
+
+// Before implements index.Member.
+func (t *Timer) Before(u *Timer) bool { return t.deadline.Before(u.deadline) }
+
+// timers are those of one clock, the earliest first.
+type timers struct{ index.Heap[*Timer] }
+
+// arm brings a timer forward to d, and reports whether it was later or not set.
+func (ts *timers) arm(t *Timer, d Deadline) bool {
+	if t.InHeap() && !d.Before(t.deadline) {
+		return false
+	}
+	t.deadline = d
+	ts.Put(t)
+	return true
+}
+
+// due returns the first timer if its time has come, and corrects those that were too early.
+func (ts *timers) due(now Instant) *Timer {
+	for len(ts.Heap) > 0 && !now.Before(ts.Heap[0].deadline.At) {
+		t := ts.Heap[0]
+		d, ok := t.Alarm.Next()
+		switch {
+		case !ok:
+			ts.Remove(t)
+		case d != t.deadline:
+			t.deadline = d
+			ts.Put(t)
+		default:
+			return t
+		}
+	}
+	return nil
+}
+
+// first returns the timer that will be due first, or nil.
+func (ts *timers) first() *Timer { return ts.due(farOff) }

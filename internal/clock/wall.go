@@ -1,0 +1,115 @@
+package clock
+
+import "time"
+
+// A Host tells the wall time. It is real time, or that of a log that is being replayed.
+type Host interface {
+	// Now returns the nanoseconds since some fixed moment. It is never 0.
+	Now() int64
+	// At returns what Now will be at t, given what it is.
+	At(t time.Time, now int64) int64
+}
+
+// A Wall is the wall clock of one selector.
+//
+// Reading the time costs as much as receiving a value. So a reading is kept until
+// Refresh, and a selector that has no timer set never takes one.
+type Wall struct {
+	// Postpone, unless nil, is asked before a rule's timer runs. If it reports true, no
+	// timer is due until EndPostponing, and values can match though they are late.
+	Postpone func(due Instant) bool
+
+	host       Host
+	now        int64 // the reading, or unread
+	next       int64 // no timer is due before this; it may be too early
+	postponing bool
+	timers     timers
+}
+
+// unread is not before the time of any timer, and is before Never. So one comparison tells
+// that no timer is due, both when there is none and when the reading is earlier.
+const unread = Never - 1
+
+// NewWall returns a clock with no timers.
+func NewWall(host Host) Wall { return Wall{host: host, now: unread, next: Never} }
+
+// Refresh is called when time may have passed, as it does in a handler.
+func (w *Wall) Refresh() { w.now = unread }
+
+// Now returns the time of the first call since Refresh.
+func (w *Wall) Now() int64 {
+	if w.now == unread {
+		w.now = w.host.Now()
+	}
+	return w.now
+}
+
+// Reached reports whether the clock has come to an instant.
+func (w *Wall) Reached(t Instant) bool { return !WallInstant(w.Now()).Before(t) }
+
+// At returns what Now will be at t.
+func (w *Wall) At(t time.Time) int64 { return w.host.At(t, w.Now()) }
+
+func (w *Wall) arm(t *Timer, d Deadline) {
+	if w.timers.arm(t, d) && !w.postponing {
+		w.next = min(w.next, d.At.nanoseconds())
+	}
+}
+
+// MayBeDue is a quick test that is true whenever HasDue would be.
+func (w *Wall) MayBeDue() bool { return w.now >= w.next }
+
+// HasDue reports whether a timer is due.
+func (w *Wall) HasDue() bool { return w.MayBeDue() && w.due() != nil }
+
+// Due returns the alarm to run, if there is one. It reports progress if a timer was
+// due, even one that the clock has seen to itself or that has been postponed.
+func (w *Wall) Due() (due Alarm, progress bool) {
+	t := w.due()
+	if t == nil {
+		return nil, false
+	}
+	if source, isSilence := t.Alarm.(*Source); isSilence {
+		w.timers.Remove(t)
+		source.timeIsUp()
+		return nil, true
+	}
+	if w.Postpone != nil && w.Postpone(t.deadline.At) {
+		w.postponing = true
+		w.findNext()
+		return nil, true
+	}
+	return t.Alarm, true
+}
+
+// due returns the timer that has been due longest, or nil.
+func (w *Wall) due() *Timer {
+	if w.next == Never || w.Now() < w.next {
+		return nil
+	}
+	t := w.timers.due(WallInstant(w.now))
+	w.findNext()
+	return t
+}
+
+// HasTimer reports whether a timer will ever be due.
+func (w *Wall) HasTimer() bool { return w.timers.first() != nil }
+
+// Wakeup returns a time before which no timer is due, or Never.
+func (w *Wall) Wakeup() int64 { return w.next }
+
+// Postponing reports whether Postpone has reported true since the last EndPostponing.
+func (w *Wall) Postponing() bool { return w.postponing }
+
+// EndPostponing lets timers be due again.
+func (w *Wall) EndPostponing() {
+	w.postponing = false
+	w.findNext()
+}
+
+func (w *Wall) findNext() {
+	w.next = Never
+	if len(w.timers.Heap) > 0 && !w.postponing {
+		w.next = w.timers.Heap[0].deadline.At.nanoseconds()
+	}
+}

@@ -1,0 +1,161 @@
+package match
+
+import "github.com/joinery/joinery/internal/index"
+
+// A seat is a slot in a table, with the lists of its eligible values.
+type seat struct {
+	*Binding
+	column *index.Column
+	table  *table
+
+	offset int // of its list within a row, or loose
+	rowOf  func(Cell) index.Row
+	row    index.Row // that of the value that was searched for last
+
+	// The one list of a loose seat.
+	head  Cell
+	count int32
+}
+
+// loose is the offset of a seat that has no key.
+const loose = -1
+
+// list returns the head and the length of the seat's list in a row. If the table is
+// not counted, a length of 1 means at least that.
+func (s *seat) list(r index.Row) (head Cell, n int32) {
+	if s.offset == loose {
+		return s.head, s.count
+	}
+	t := s.table
+	i := int(r)*len(t.keyed) + s.offset
+	if t.counted {
+		return t.heads[i], t.counts[i]
+	}
+	return t.heads[i], min(t.heads[i], 1)
+}
+
+// need returns how many eligible values the seat needs when a new one comes for a seat.
+func (s *seat) need(arrival *seat) int32 {
+	if s == arrival {
+		return s.Count - 1
+	}
+	return s.Count
+}
+
+// Search implements Index. It adds a row for the value's key, which Add or Withdraw must see to.
+func (s *seat) Search(c Cell) *Plan {
+	if s.offset != loose {
+		s.row = s.rowOf(c)
+	}
+	t := s.table
+	match := t.match
+	// In a plain table, a row has a list for each place in a match.
+	from := int(s.row) * len(match)
+	if !t.plain || from >= len(t.heads) {
+		return s.searchAny(c)
+	}
+	for i, head := range t.heads[from : from+len(match)] {
+		if i == s.offset {
+			head = c
+		} else if head == 0 {
+			return nil
+		}
+		match[i] = Handle(head)
+	}
+	return t.plan
+}
+
+// searchAny is the rest of Search, when the match is more than the heads of a row that exists.
+func (s *seat) searchAny(c Cell) *Plan {
+	t := s.table
+	if s.offset != loose && int(s.row)*len(t.keyed) >= len(t.heads) {
+		t.grow(s.row)
+	}
+	if !s.choose(c) {
+		return nil
+	}
+	return t.plan
+}
+
+// choose reports whether there is a match, which it leaves in the table.
+func (s *seat) choose(c Cell) bool {
+	t, r := s.table, s.row
+	switch {
+	case s.offset != loose:
+		if t.lacking > 0 || !t.fills(r, s) {
+			return false
+		}
+	case t.lacking > 1 || t.lacking == 1 && s.count != s.Count-1:
+		return false
+	case len(t.keyed) > 0:
+		r = t.complete.order.First(&t.complete.queue)
+		if r == 0 {
+			return false
+		}
+	}
+	t.match[s.Newest()] = s.Source.handle(c)
+	guard := t.plan.guard
+	if guard != nil && t.hasChoice(r) {
+		return t.search(s, r)
+	}
+	for i := range t.seats {
+		other := &t.seats[i]
+		head, _ := other.list(r)
+		next := head
+		for at := range other.need(s) {
+			if at > 0 {
+				next = other.column.Next(head, next)
+			}
+			t.match[other.At+at] = other.Source.handle(next)
+		}
+	}
+	return guard == nil || guard(t.match)
+}
+
+// Withdraw implements Index.
+func (s *seat) Withdraw(Cell) {
+	if t := s.table; s.offset != loose && isEmpty(t.headsOf(s.row)) {
+		t.keys.Delete(s.row)
+	}
+}
+
+// Add implements Index.
+func (s *seat) Add(c Cell) {
+	t := s.table
+	if s.offset == loose {
+		s.column.Push(&s.head, c)
+		s.count++
+		if s.count == s.Count {
+			t.lacking--
+		}
+		return
+	}
+	i := int(s.row)*len(t.keyed) + s.offset
+	*index.At(&s.column.Rows, c) = s.row
+	s.column.Push(&t.heads[i], c)
+	if !t.plain {
+		t.changed(s.row, s.offset, 1)
+	}
+}
+
+// Remove implements Index.
+func (s *seat) Remove(c Cell) {
+	t := s.table
+	if s.offset == loose {
+		s.column.Remove(&s.head, c)
+		if s.count == s.Count {
+			t.lacking++
+		}
+		s.count--
+		return
+	}
+	r := s.column.Rows[c]
+	heads := t.headsOf(r)
+	s.column.Remove(&heads[s.offset], c)
+	if !t.plain {
+		t.changed(r, s.offset, -1)
+	}
+	if isEmpty(heads) {
+		t.keys.Delete(r)
+	}
+}

@@ -1,0 +1,151 @@
+// Package stats keeps the counts of one selector, for any goroutine to read.
+//
+// An atomic write costs as much as a hash look-up. So the selector counts in plain
+// fields, and publishes only the net change: before a handler, before it blocks or
+// returns, and every MaxLag values. In a steady join that is no change at all.
+//
+// Arrivals are not counted, nor are the values of a match one by one. Every value that
+// was received has left or waits, so both are worked out when a report is asked for.
+package stats
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+// MaxLag is the number of values by which a report may be behind a busy selector.
+const MaxLag = 64
+
+// none is what a gauge of the oldest wait shows when nothing waits.
+const none = math.MinInt64
+
+// A Board has the counts of one selector. Report may be called from any goroutine, and
+// all other methods only from the selector's.
+type Board struct {
+	Sources []Source
+	Fired   []atomic.Int64 // by pattern
+	slots   []Slot
+
+	changed []*Gauge // since Publish
+
+	mu     sync.Mutex // guards the fields below, and the unexported ones of each Source
+	clock  clock.Snapshot
+	heldBy string
+}
+
+// A Slot says what a match of one pattern takes from one source.
+type Slot struct {
+	Pattern, Source int
+	Takes           int64
+}
+
+// A Source has the counts of one source.
+type Source struct {
+	Waiting Gauge
+	// Left counts the values that have left, by way of leaving, but for those of slots.
+	// Publish before adding to it: Report reads in the other order, and so never counts a
+	// value as both waiting and gone.
+	Left [watch.Kinds]atomic.Int64
+
+	inherited int64 // how many of the values counted were received by other selectors
+	reported  int64 // the highest number received that a report has had
+	classes   []class
+	oldest    []oldest
+}
+
+// A class is the values of a source that suit the same slots.
+type class struct {
+	waiting   *Gauge
+	slots     []int
+	unclaimed string // their dynamic type, if no case takes it
+}
+
+type oldest struct {
+	began     *Gauge
+	eventTime bool
+}
+
+// A Gauge is a number that the selector changes often, and publishes now and then.
+type Gauge struct {
+	value   int64
+	read    func() int64 // unless nil, it gives the value when that is published
+	shown   atomic.Int64
+	changed bool // it is in Board.changed
+}
+
+// New returns the board for so many sources and patterns, whose slots are in the order written.
+func New(sources, patterns int, slots []Slot) *Board {
+	return &Board{Sources: make([]Source, sources), Fired: make([]atomic.Int64, patterns), slots: slots}
+}
+
+// Add changes a gauge by n. An n of 0 has Publish read it again.
+func (b *Board) Add(g *Gauge, n int64) {
+	g.value += n
+	if !g.changed {
+		g.changed = true
+		b.changed = append(b.changed, g)
+	}
+}
+
+// Publish shows the changes of the gauges.
+func (b *Board) Publish() {
+	for _, g := range b.changed {
+		if g.read != nil {
+			g.value = g.read()
+		}
+		if g.shown.Load() != g.value {
+			g.shown.Store(g.value)
+		}
+		g.changed = false
+	}
+	b.changed = b.changed[:0]
+}
+
+// PublishClock shows the event clock, and the name of the source that holds it back.
+func (b *Board) PublishClock(c clock.Snapshot, heldBy string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.clock = c
+	b.heldBy = heldBy
+}
+
+// Restart is called when the selector builds its index for a source in which so many
+// values wait. It forgets the gauges of the old index.
+func (b *Board) Restart(s *Source, waiting int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s.inherited += waiting - s.Waiting.value
+	s.Waiting.value = waiting
+	s.Waiting.shown.Store(waiting)
+	s.classes = nil
+	s.oldest = nil
+}
+
+// AddClass has a gauge count for the slots with some numbers, and under the name of an
+// unclaimed type unless that is "".
+func (b *Board) AddClass(s *Source, waiting *Gauge, slots []int, unclaimed string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s.classes = append(s.classes, class{waiting, slots, unclaimed})
+}
+
+// AddOldest adds a gauge for when the longest of some waits began, if there is any. It
+// returns what to call when that may have changed.
+func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant, bool)) (changed func()) {
+	g := new(Gauge)
+	g.shown.Store(none)
+	g.read = func() int64 {
+		if at, waits := began(); waits {
+			return at.Wrapped()
+		}
+		return none
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s.oldest = append(s.oldest, oldest{g, eventTime})
+	return func() { b.Add(g, 0) }
+}

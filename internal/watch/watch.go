@@ -1,0 +1,41 @@
+// Package watch names what can happen to a value, for those who watch or count it.
+package watch
+
+import "github.com/joinery/joinery/internal/store"
+
+// A Kind is something that happens to a value. All but the first are ways to leave.
+type Kind int
+
+// The kinds, named as in package join.
+const (
+	Arrived Kind = iota
+	Matched
+	Expired
+	Evicted
+	Refused
+	Discarded
+	Drained
+	Sent
+	Batched
+	Kinds // their number
+)
+
+// An Event is what a Watcher is told. It is valid only during the call.
+type Event struct {
+	Kind   Kind
+	Name   string  // of the pattern for Matched, and otherwise of the source
+	Values []Value // those that arrive or leave
+	Kept   []Value // those of a match that stay
+}
+
+// A Value is one that waits.
+type Value struct {
+	Store *store.Store
+	Cell  store.Cell
+}
+
+// Seq returns the value's sequence number.
+func (v Value) Seq() uint64 { return v.Store.Seq[v.Cell] }
+
+// A Watcher is told of each event while its values are still in their stores.
+type Watcher interface{ Tell(*Event) }

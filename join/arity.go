@@ -52,7 +52,8 @@ type handler1[A any] struct {
 }
 
 func (h *handler1[A]) Run(eng *engine.Engine) error {
-	a := h.a.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a := h.a.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a)
 }
@@ -106,7 +107,8 @@ type handler2[A, B any] struct {
 }
 
 func (h *handler2[A, B]) Run(eng *engine.Engine) error {
-	a, b := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a, b := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a, b)
 }
@@ -162,7 +164,8 @@ type handler3[A, B, C any] struct {
 }
 
 func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
-	a, b, c := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a, b, c := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a, b, c)
 }
@@ -222,7 +225,8 @@ type handler4[A, B, C, D any] struct {
 }
 
 func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
-	a, b, c, d := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a, b, c, d := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a, b, c, d)
 }
@@ -284,7 +288,8 @@ type handler5[A, B, C, D, E any] struct {
 }
 
 func (h *handler5[A, B, C, D, E]) Run(eng *engine.Engine) error {
-	a, b, c, d, e := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered), h.e.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a, b, c, d, e := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered), h.e.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a, b, c, d, e)
 }
@@ -344,7 +349,8 @@ type handler6[A, B, C, D, E, F any] struct {
 }
 
 func (h *handler6[A, B, C, D, E, F]) Run(eng *engine.Engine) error {
-	a, b, c, d, e, f := h.a.get(eng.Match, eng.Gathered), h.b.get(eng.Match, eng.Gathered), h.c.get(eng.Match, eng.Gathered), h.d.get(eng.Match, eng.Gathered), h.e.get(eng.Match, eng.Gathered), h.f.get(eng.Match, eng.Gathered)
+	m := eng.Match()
+	a, b, c, d, e, f := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered), h.e.get(m, eng.Gathered), h.f.get(m, eng.Gathered)
 	eng.Consume()
 	return h.fn(a, b, c, d, e, f)
 }

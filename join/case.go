@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/matchers"
 )
 
@@ -50,5 +51,5 @@ func ClockFrom(t time.Time) Case {
 // [Source.Limit] and [Source.While]. So a deadline is late by a bounded amount of
 // work, and cannot be starved.
 func CatchUp() Case {
-	return Case{setting: &setting{"CatchUp", false, func(s *engine.Settings) { s.CatchUp = true }}}
+	return Case{setting: &setting{"CatchUp", false, func(s *engine.Settings) { s.Attach = append(s.Attach, rules.CatchUp) }}}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -17,7 +18,7 @@ func (c Case) mistake(i int, flaw string) error {
 	var what string
 	switch {
 	case c.shape != nil && len(c.shape.Slots)+len(c.shape.Gathers) > 0:
-		what = " (" + describe(&c.shape.Pattern, typedLabel) + ")"
+		what = " (" + describe(&c.shape.Pattern.Pattern, typedLabel) + ")"
 	case c.rule != nil:
 		what = fmt.Sprintf(" (%s on %s)", c.rule.what, typedLabel(c.rule.Subject()))
 	}
@@ -115,22 +116,22 @@ func checkTogether(cases []Case) error {
 			continue
 		}
 		st := c.rule.Subject().Store
-		rules := bySource[st]
+		own := bySource[st]
 		switch c.rule.Rule.(type) {
-		case *engine.Limit:
-			rules.limits = append(rules.limits, i)
-		case *engine.Priority:
-			rules.priorities = append(rules.priorities, i)
-		case *engine.Stamp:
-			rules.stamped = true
+		case *rules.Limit:
+			own.limits = append(own.limits, i)
+		case *rules.Priority:
+			own.priorities = append(own.priorities, i)
+		case *rules.Stamp:
+			own.stamped = true
 		default:
 			continue
 		}
-		bySource[st] = rules
+		bySource[st] = own
 	}
 	for i, c := range cases {
 		if c.rule != nil {
-			if _, ok := c.rule.Rule.(*engine.Tolerate); ok && !bySource[c.rule.Subject().Store].stamped {
+			if _, ok := c.rule.Rule.(*rules.Tolerate); ok && !bySource[c.rule.Subject().Store].stamped {
 				return c.mistake(i, "the source has no Stamp")
 			}
 		}
@@ -150,19 +151,20 @@ func checkNeeds(cases []Case, i int, bySource map[*store.Store]sourceRules) erro
 		need[s.View.Store] += int(s.Count)
 	}
 	for _, s := range cases[i].shape.Slots {
-		rules, n := bySource[s.View.Store], need[s.View.Store]
-		for _, j := range rules.limits {
-			if limit := cases[j].rule.Rule.(*engine.Limit).N; limit < n {
+		own, n := bySource[s.View.Store], need[s.View.Store]
+		for _, j := range own.limits {
+			if limit := cases[j].rule.Rule.(*rules.Limit).N; limit < n {
 				return cases[j].mistake(j, fmt.Sprintf("the limit is %d, but case %d needs %d values from this source", limit, i+1, n))
 			}
 		}
-		first := slices.IndexFunc(rules.priorities, func(j int) bool { return cases[j].rule.Subject().Overlaps(s.View) })
+		first := slices.IndexFunc(own.priorities, func(j int) bool { return cases[j].rule.Subject().Overlaps(s.View) })
 		if first < 0 {
 			continue
 		}
-		j := rules.priorities[first]
+		j := own.priorities[first]
 		if v := cases[j].rule.Subject(); s.View.Within(v) && (len(v.Keys) == 0 || slices.Contains(s.View.Keys, v.Keys[0])) {
-			if firsts[j] += s.Count; firsts[j] > 1 {
+			firsts[j] += s.Count
+			if firsts[j] > 1 {
 				return cases[i].mistake(i, fmt.Sprintf("it needs two values of a view in which the Priority of case %d lets only the first match", j+1))
 			}
 		}

@@ -174,7 +174,7 @@ func (p *player) step() {
 		p.takeOver()
 	case p.chance(16), len(p.models[0].unsent()) > 0 && p.chance(4):
 		p.block()
-	case p.chance(16):
+	case p.chance(16): //nolint:gocritic // It is a new draw, and so no duplicate.
 		p.stepUnheard()
 		p.takeOver()
 	default:

@@ -27,7 +27,8 @@ func (l *loop) acquire() error {
 	if !l.once {
 		l.mu.Lock() // waits for whoever is revoking the lease
 		ok := l.lease.CompareAndSwap(free, running)
-		if l.mu.Unlock(); !ok {
+		l.mu.Unlock()
+		if !ok {
 			return fmt.Errorf("%w: this Selector is already running", ErrBusy)
 		}
 	} else {
@@ -95,7 +96,8 @@ func (l *loop) revoke() bool {
 // Remove implements store.Holder.
 func (l *loop) Remove(input int, cells []store.Cell) bool {
 	return l.change(input, func(e *engine.Engine) {
-		if e.Drain(input, cells); e.Oversized() {
+		e.Drain(input, cells)
+		if e.Oversized() {
 			l.revoke()
 		}
 	})

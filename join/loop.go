@@ -11,10 +11,12 @@ import (
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
-// loop drives an engine. It is the only place that blocks, or has a clock or a timer.
+// loop drives an engine. It is the only part of a selector that blocks, reads the time or
+// has a time.Timer.
 type loop struct {
 	engine     engine.Engine
 	set        mux.Set
@@ -36,94 +38,126 @@ const (
 	untilIdle
 )
 
-// call reports, with the error, whether it came from a handler.
+// call is Run, Next or Poll. It reports, with the error, whether that came from a handler.
 func (l *loop) call(ctx context.Context, m mode) (ran bool, err error) {
-	fresh := l.once || !l.lease.CompareAndSwap(idle, running)
-	if fresh {
+	needsIndex := l.once || !l.lease.CompareAndSwap(idle, running)
+	if needsIndex {
 		if err := l.acquire(); err != nil {
 			return false, err
 		}
 	}
-	intact := false
-	defer func() {
-		if l.ctx = nil; !intact {
-			l.engine.Abort()
-		}
-		if l.engine.Suspend(); l.wallClock != nil {
-			l.disarm()
-		}
-		if intact && !l.once {
-			l.lease.Store(idle)
-		} else {
-			l.release()
-		}
-	}()
-	if l.ctx = ctx; fresh {
+	returned := false
+	defer func() { l.leave(returned) }()
+	l.ctx = ctx
+	if needsIndex {
 		l.engine.Start()
 	}
 	ran, err = l.run(ctx, m)
-	intact = true
+	returned = true
 	return ran, err
 }
 
+// leave ends a call. If that has not returned it has panicked, and the index may be half
+// changed, so the sources are let go and the next call builds it again.
+func (l *loop) leave(returned bool) {
+	l.ctx = nil
+	if !returned {
+		l.engine.Abort()
+	}
+	l.engine.Suspend()
+	if l.wallClock != nil {
+		l.disarm()
+	}
+	if returned && !l.once {
+		l.lease.Store(idle)
+	} else {
+		l.release()
+	}
+}
+
+// run does one thing in each round: a task if there is one, or else a receive, or else what
+// is left when no input has a value.
 func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
-	e := &l.engine
 	for {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
+		e := &l.engine
 		var h engine.Handler
 		ready := true
-		if e.Busy() {
+		if e.Busy() || e.Wall().HasDue() {
 			h, ready = e.Step()
 		}
 		if !ready {
-			if in := e.Full(); in != nil {
+			if in := e.Overrun(); in != nil {
 				return false, fullError(in)
 			}
-		} else if member := l.set.Poll(); member != nil {
+		} else if member := l.set.Poll(); member == nil {
+			var done bool
+			h, done, err = l.whenIdle(ctx, m)
+			if done {
+				return false, err
+			}
+		} else if e.Bursts() {
+			e.ReceiveBurst(member.ID)
+		} else {
 			h = e.Receive(member.ID)
-		} else if h, ready = e.Idle(); ready {
-			switch {
-			case l.set.Open() == 0 && !e.Awaits():
-				if h = e.Flush(); h == nil {
-					return false, endError(e.Holds())
-				}
-			case m == untilIdle:
-				return false, nil
-			default:
-				h = l.wait(ctx)
-			}
 		}
-		if h != nil {
-			if err := h.Run(e); err != nil || m != untilEnd {
-				return true, err
-			}
+		if h == nil {
+			continue
+		}
+		if err := h.Run(e); err != nil {
+			return true, err
+		}
+		if m != untilEnd {
+			return true, nil
 		}
 	}
 }
 
-// wait blocks until something happens.
+// whenIdle is called when no input has a value. It returns a handler to run, if there is one,
+// or reports that the call is done.
+func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done bool, err error) {
+	e := &l.engine
+	h, ready := e.Idle()
+	switch {
+	case !ready:
+		return h, false, nil
+	case l.set.Open() == 0 && !e.Awaits():
+		if h := e.Last(); h != nil {
+			return h, false, nil
+		}
+		return nil, true, endError(e.Stalls())
+	case m == untilIdle:
+		return nil, true, nil
+	}
+	return l.wait(ctx), false, nil
+}
+
+// wait blocks until an input has a value, a send completes, a timer is due or ctx is done.
 func (l *loop) wait(ctx context.Context) engine.Handler {
 	e := &l.engine
-	if e.Publish(); l.set.Typed == nil && l.waiter != nil && l.set.Channels() > 0 {
+	e.Publish()
+	if l.set.Typed == nil && l.waiter != nil && l.set.Channels() > 0 {
 		l.set.Typed = l.waiter.wait
 	}
-	sends := e.Sends()
-	for i := range sends {
-		o, c := e.Offer(i)
+
+	// A send is a member of the set for this one wait, with a negative ID.
+	sends := rules.SendsOf(e)
+	for i := range sends.Len() {
+		o, c := sends.At(i)
 		o.(outlet).offer(&l.set, c, ^int32(i))
 	}
 	member := l.set.Wait(ctx.Done(), l.alarm(e.Wakeup()))
-	for i := range sends {
-		o, _ := e.Offer(i)
+	for i := range sends.Len() {
+		o, _ := sends.At(i)
 		o.(outlet).withdraw()
 	}
 	switch {
 	case member == nil:
 		return nil
 	case member.ID < 0:
-		return e.Sent(int(^member.ID))
+		return sends.Sent(int(^member.ID))
 	}
 	return e.Woken(member.ID)
 }
@@ -135,22 +169,38 @@ func (l *loop) Interrupted() bool { return l.ctx.Err() != nil }
 // turn, so that a loop of short selectors starves none.
 func (l *loop) Listen() {
 	e := &l.engine
-	var few [16]int32
-	ids := few[:0]
+	type turn struct {
+		last uint64
+		id   int32
+	}
+	var few [16]turn
+	turns := few[:0]
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.Unlisten()
-		if ids = append(ids, 2*int32(i)+store.ViaQueue); in.Open {
-			ids = append(ids, 2*int32(i)+store.ViaChannel)
+		turns = append(turns, turn{in.Last[store.ViaQueue], 2*int32(i) + store.ViaQueue})
+		if in.Open {
+			turns = append(turns, turn{in.Last[store.ViaChannel], 2*int32(i) + store.ViaChannel})
 		}
 	}
-	last := func(id int32) uint64 { return e.Inputs[id>>1].Last[id&1] }
-	slices.SortStableFunc(ids, func(a, b int32) int { return cmp.Compare(last(a), last(b)) })
-	if l.set = (mux.Set{}); e.HasRules() {
+	byLast := func(a, b turn) int { return cmp.Compare(a.last, b.last) }
+	if len(turns) <= len(few) {
+		// For so few, the library's sort takes longer to begin than this takes to finish.
+		for i := 1; i < len(turns); i++ {
+			for j := i; j > 0 && byLast(turns[j], turns[j-1]) < 0; j-- {
+				turns[j], turns[j-1] = turns[j-1], turns[j]
+			}
+		}
+	} else {
+		slices.SortStableFunc(turns, byLast)
+	}
+
+	l.set = mux.Set{}
+	if e.HasRules() {
 		l.set.OnWake = func(m *mux.Member) { e.Woke(m.ID) }
 	}
-	for _, id := range ids {
-		e.Inputs[id>>1].Listen(&l.set, id&1, id, !e.HasRules())
+	for _, t := range turns {
+		e.Inputs[t.id>>1].Listen(&l.set, t.id&1, t.id, !e.HasRules())
 	}
 }
 
@@ -160,17 +210,13 @@ func fullError(in *engine.Input) error {
 }
 
 // endError says why nothing more can happen.
-func endError(holds []engine.Hold) error {
-	if len(holds) == 0 {
+func endError(stalls []engine.Stall) error {
+	if len(stalls) == 0 {
 		return ErrClosed
 	}
-	causes := make([]string, len(holds))
-	for i, h := range holds {
-		causes[i] = fmt.Sprintf("%s (%d waiting) %s", h.Label(), h.Live, [...]string{
-			engine.Shut:       "is held by While, and no handler is left to change its condition",
-			engine.NoDeadline: "is at its Limit and nothing matches: add an Expire rule for those values or raise the limit",
-			engine.EventTime:  "is at its Limit, which keeps event time from reaching their deadlines: raise the limit",
-		}[h.Cause])
+	causes := make([]string, len(stalls))
+	for i, s := range stalls {
+		causes[i] = fmt.Sprintf("%s (%d waiting) %s", s.Label(), s.Live, s.Reason)
 	}
 	return fmt.Errorf("%w: %s", ErrStalled, strings.Join(causes, "; "))
 }

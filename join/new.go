@@ -14,7 +14,7 @@ import (
 func New(cases ...Case) (*Selector, error) { return build(cases, false) }
 
 func build(cases []Case, once bool) (*Selector, error) {
-	var c census
+	var c survey
 	if err := c.take(cases); err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func build(cases []Case, once bool) (*Selector, error) {
 			continue
 		}
 		if k.name == "" && (!once || e.Watcher != nil) {
-			k.name = describe(&p.Pattern, (*store.View).Label)
+			k.name = describe(&p.Pattern.Pattern, (*store.View).Label)
 		}
 		c.AddPattern(&p.Pattern, k.name)
 		if w, ok := p.Handler.(typedWaiter); ok && len(p.Slots) > widest {
@@ -49,15 +49,15 @@ func build(cases []Case, once bool) (*Selector, error) {
 	return s, nil
 }
 
-// A census checks and counts the cases of a selector.
-type census struct {
+// A survey checks the cases of a selector, and counts them for the builder.
+type survey struct {
 	engine.Builder
 	channels int
 	few      [8]*store.Store // by channel, until there are too many
 	many     map[uintptr]*store.Store
 }
 
-func (c *census) take(cases []Case) error {
+func (c *survey) take(cases []Case) error {
 	for i, k := range cases {
 		flaw := k.flaw()
 		switch {
@@ -82,7 +82,7 @@ func (c *census) take(cases []Case) error {
 	return checkTogether(cases)
 }
 
-func (c *census) addPattern(p *engine.Pattern) (flaw string) {
+func (c *survey) addPattern(p *engine.Pattern) (flaw string) {
 	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
 		for _, s := range terms {
 			c.Slots++
@@ -94,7 +94,7 @@ func (c *census) addPattern(p *engine.Pattern) (flaw string) {
 	return ""
 }
 
-func (c *census) add(st *store.Store) (flaw string) {
+func (c *survey) add(st *store.Store) (flaw string) {
 	if _, added := c.Add(st); !added || st.Channel == 0 {
 		return ""
 	}
@@ -102,14 +102,15 @@ func (c *census) add(st *store.Store) (flaw string) {
 	if other := c.wrapping(st); other != nil && (other.Origin != store.Signal || st.Origin != store.Signal) {
 		return fmt.Sprintf("a channel of %v is wrapped twice; call From once and share the Source", st.Elem)
 	}
-	if c.channels++; c.channels > chanset.MaxChannels {
+	c.channels++
+	if c.channels > chanset.MaxChannels {
 		return fmt.Sprintf("more than %d channels in one selector", chanset.MaxChannels)
 	}
 	return ""
 }
 
 // wrapping notes the channel of st, and returns an earlier source that has it, if any.
-func (c *census) wrapping(st *store.Store) (other *store.Store) {
+func (c *survey) wrapping(st *store.Store) (other *store.Store) {
 	for _, s := range c.few[:min(c.channels, len(c.few))] {
 		if s.Channel == st.Channel {
 			other = s

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -31,7 +32,8 @@ func (d draft) when(missing bool) draft { return draft{d.made, d.missingGuard ||
 
 // begin reports whether there are terms to add.
 func (p *shape) begin(d draft, h engine.Handler, room []engine.Slot) bool {
-	p.Handler, p.Slots = h, room[:0]
+	p.Handler = h
+	p.Slots = room[:0]
 	p.failIf(!d.made, "the pattern is a zero value; make one with On")
 	return d.made
 }
@@ -39,7 +41,8 @@ func (p *shape) begin(d draft, h engine.Handler, room []engine.Slot) bool {
 // addSlot returns the slot's first place in a match.
 func (p *shape) addSlot(v *store.View, count int) (at int) {
 	at = p.Size
-	p.Slots, p.Size = append(p.Slots, engine.Slot{View: v, Count: int32(count)}), at+count
+	p.Slots = append(p.Slots, engine.Slot{View: v, Count: int32(count)})
+	p.Size += count
 	return at
 }
 
@@ -56,7 +59,7 @@ func (p *shape) failIf(cond bool, flaw string) {
 }
 
 // describe lists the terms by the given labels, the first few if there are many.
-func describe(p *engine.Pattern, label func(*store.View) string) string {
+func describe(p *match.Pattern, label func(*store.View) string) string {
 	const most = 6
 	var parts []string
 	terms := slices.Concat(p.Slots, p.Gathers)

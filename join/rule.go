@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -19,7 +20,7 @@ func newRule(what string, r engine.Rule, flaws ...string) Case {
 	return Case{rule: &rule{r, what, cmp.Or(r.Subject().Said().Flaw, cmp.Or(flaws...))}}
 }
 
-func (s Source[T]) on() engine.On { return engine.On{View: s.untyped()} }
+func (s Source[T]) on() rules.On { return rules.On{View: s.untyped()} }
 
 func flawIf(cond bool, format string, args ...any) string {
 	if !cond {
@@ -43,7 +44,7 @@ type single[T any] struct {
 }
 
 func (h *single[T]) Run(e *engine.Engine) error {
-	v := h.view.At(store.Cell(e.Match[0]))
+	v := h.view.At(store.Cell(e.Match()[0]))
 	e.Consume()
 	return h.fn(v)
 }

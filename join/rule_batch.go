@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -22,16 +23,16 @@ import (
 // its oldest group at once. The last groups of [Values] go only when the selector
 // would otherwise end.
 func (s Source[T]) Batch(n int, d time.Duration, fn func([]T) error) Case {
-	return s.batch("Batch", engine.Batch{N: n, Wait: d}, fn)
+	return s.batch("Batch", rules.Batch{N: n, Wait: d}, fn)
 }
 
 // Debounce is [Source.Batch], but waits until the latest value of the group has
 // waited gap. So it hands over a burst once that has died down, or reached n.
 func (s Source[T]) Debounce(n int, gap time.Duration, fn func([]T) error) Case {
-	return s.batch("Debounce", engine.Batch{N: n, Wait: gap, Debounce: true}, fn)
+	return s.batch("Debounce", rules.Batch{N: n, Wait: gap, Debounce: true}, fn)
 }
 
-func (s Source[T]) batch(what string, r engine.Batch, fn func([]T) error) Case {
+func (s Source[T]) batch(what string, r rules.Batch, fn func([]T) error) Case {
 	r.On, r.Handler = s.on(), &several[T]{s.view(), fn}
 	return newRule(what, &r, nilFunc(fn == nil), badCount(r.N), negative(r.Wait), manyKeys(r.View))
 }
@@ -43,7 +44,7 @@ type several[T any] struct {
 }
 
 func (h *several[T]) Run(e *engine.Engine) error {
-	vs := read(h.view, e.Match)
+	vs := read(h.view, e.Match())
 	e.Consume()
 	return h.fn(vs)
 }

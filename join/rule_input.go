@@ -4,6 +4,7 @@ package join
 
 import (
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -17,7 +18,7 @@ import (
 // pending. Pair such a limit with [Source.Expire]. In event time, if all other
 // sources that can deliver are stamped, the values expire by the lowest of their times.
 func (s Source[T]) Limit(n int) Case {
-	r := &engine.Limit{On: s.on(), N: n}
+	r := &rules.Limit{On: s.on(), N: n}
 	st := r.View.Store
 	return newRule("Limit", r, badCount(n),
 		flawIf(st != nil && st.Origin != store.From && st.Origin != store.Signal,
@@ -35,7 +36,7 @@ func (s Source[T]) Limit(n int) Case {
 // nothing. [Source.Len] counts queued values, so a mailbox that is held while its
 // own Len is high stays held.
 func (s Source[T]) While(cond func() bool) Case {
-	r := &engine.While{On: s.on(), Cond: cond}
+	r := &rules.While{On: s.on(), Cond: cond}
 	return newRule("While", r, nilFunc(cond == nil),
 		flawIf(!r.View.Whole(), "the view is filtered, but While stops a whole source; put it on the source"))
 }
@@ -43,7 +44,7 @@ func (s Source[T]) While(cond func() bool) Case {
 // Closed runs fn, once for each selector, when the source is not open and has
 // nothing queued. Values may still be waiting, but none for a SendTo, Batch or Debounce.
 func (s Source[T]) Closed(fn func() error) Case {
-	return newRule("Closed", &engine.Closed{On: s.on(), Handler: plainHandler(fn)}, nilFunc(fn == nil))
+	return newRule("Closed", &rules.Closed{On: s.on(), Handler: plainHandler(fn)}, nilFunc(fn == nil))
 }
 
 type plainHandler func() error

@@ -3,8 +3,8 @@ package join
 import (
 	"reflect"
 
-	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -18,7 +18,7 @@ import (
 // wait, so one of them may close ch; the selector never does. A completed send counts
 // as a handler for Next and Poll. A send on a closed channel panics, and the value stays.
 func (s Source[T]) SendTo(ch chan<- T) Case {
-	r := &engine.Send{On: s.on(), NewOutlet: func() engine.Outlet {
+	r := &rules.SendTo{On: s.on(), NewOutlet: func() rules.Outlet {
 		o := &sending[T]{view: s.view()}
 		o.C = ch
 		return o

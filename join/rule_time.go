@@ -5,7 +5,8 @@ package join
 import (
 	"time"
 
-	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/rules"
 )
 
 // Expire hands fn each value of the view that has waited for d, earliest
@@ -15,7 +16,7 @@ import (
 // several deadlines for one value, the earliest counts. See [Source.Stamp] for
 // event time.
 func (s Source[T]) Expire(d time.Duration, fn func(T) error) Case {
-	return newRule("Expire", &engine.Expire{On: s.on(), After: d, Handler: s.hand(fn)},
+	return newRule("Expire", &rules.Expire{On: s.on(), After: d, Handler: s.hand(fn)},
 		nilFunc(fn == nil), flawIf(d < 1, "the duration must be positive, not %v", d))
 }
 
@@ -23,7 +24,7 @@ func (s Source[T]) Expire(d time.Duration, fn func(T) error) Case {
 // clock or under [Source.Stamp] by the event clock. The zero time means none. One
 // that has passed expires the value on arrival.
 func (s Source[T]) ExpireAt(at func(T) time.Time, fn func(T) error) Case {
-	return newRule("ExpireAt", &engine.Expire{On: s.on(), At: ofCell(s, at), Handler: s.hand(fn)}, nilFunc(at == nil || fn == nil))
+	return newRule("ExpireAt", &rules.Expire{On: s.on(), At: ofCell(s, at), Handler: s.hand(fn)}, nilFunc(at == nil || fn == nil))
 }
 
 // Stamp makes the values of the view wait in event time: their deadlines run from
@@ -37,7 +38,7 @@ func (s Source[T]) ExpireAt(at func(T) time.Time, fn func(T) error) Case {
 // deadline expires at once. A source remembers its newest stamp from one selector
 // to the next.
 func (s Source[T]) Stamp(at func(T) time.Time) Case {
-	return newRule("Stamp", &engine.Stamp{On: s.on(), At: ofCell(s, at)}, nilFunc(at == nil))
+	return newRule("Stamp", &rules.Stamp{On: s.on(), At: ofCell(s, at)}, nilFunc(at == nil))
 }
 
 // A Tolerance says how untidy the stamps of a source may be. A zero field changes
@@ -58,7 +59,7 @@ type Tolerance struct {
 // Tolerate sets the tolerance of the whole source, which must have a [Source.Stamp].
 // Of several, the last to set a field counts.
 func (s Source[T]) Tolerate(t Tolerance) Case {
-	return newRule("Tolerate", &engine.Tolerate{On: s.on(), Late: t.Late, Silent: t.Silent, Ahead: t.Ahead},
+	return newRule("Tolerate", &rules.Tolerate{On: s.on(), Tolerance: clock.Tolerance(t)},
 		negative(min(t.Late, t.Silent, t.Ahead)))
 }
 

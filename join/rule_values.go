@@ -3,7 +3,7 @@ package join
 // The rules for which values stay, and which come first.
 
 import (
-	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -11,13 +11,13 @@ import (
 // and leaves more than n waiting. Keys play no part. If one [Source.Priority] covers
 // the whole view, the value that it puts last goes instead.
 func (s Source[T]) Evict(n int, fn func(T) error) Case {
-	return newRule("Evict", &engine.Evict{On: s.on(), N: n, Handler: s.hand(fn)}, nilFunc(fn == nil), badCount(n))
+	return newRule("Evict", &rules.Evict{On: s.on(), N: n, Handler: s.hand(fn)}, nilFunc(fn == nil), badCount(n))
 }
 
 // EvictPerKey is [Source.Evict] counted for each key, so an n of 1 keeps the
 // latest value of each. If the view has several keys, each is counted alone.
 func (s Source[T]) EvictPerKey(n int, fn func(T) error) Case {
-	r := &engine.Evict{On: s.on(), N: n, PerKey: true, Handler: s.hand(fn)}
+	r := &rules.Evict{On: s.on(), N: n, PerKey: true, Handler: s.hand(fn)}
 	return newRule("EvictPerKey", r, nilFunc(fn == nil), badCount(n), flawIf(len(r.View.Keys) == 0, "the view has no key; add one with By"))
 }
 
@@ -26,14 +26,14 @@ func (s Source[T]) EvictPerKey(n int, fn func(T) error) Case {
 // of SendTo, Batch, Debounce and Gather accept as a pattern's do. Without this rule
 // such values wait, for a later selector or for Drain.
 func (s Source[T]) Otherwise(fn func(T) error) Case {
-	return newRule("Otherwise", &engine.Otherwise{On: s.on(), Handler: s.hand(fn)}, nilFunc(fn == nil))
+	return newRule("Otherwise", &rules.Otherwise{On: s.on(), Handler: s.hand(fn)}, nilFunc(fn == nil))
 }
 
 // Discard drops a value of the view if gone reports true, when it arrives or just
 // before it would match, be gathered or be sent; the search then goes on without
 // it. Unlike a filter, gone may be impure. It suits requests whose context has ended.
 func (s Source[T]) Discard(gone func(T) bool) Case {
-	return newRule("Discard", &engine.Discard{On: s.on(), Gone: ofCell(s, gone)}, nilFunc(gone == nil))
+	return newRule("Discard", &rules.Discard{On: s.on(), Gone: ofCell(s, gone)}, nilFunc(gone == nil))
 }
 
 // Priority lets only the first waiting value of the view by cmp fill a slot or be
@@ -47,7 +47,7 @@ func (s Source[T]) Discard(gone func(T) bool) Case {
 // several for one value, the first written counts.
 func (s Source[T]) Priority(cmp func(a, b T) int) Case {
 	v := s.view()
-	r := &engine.Priority{On: s.on()}
+	r := &rules.Priority{On: s.on()}
 	st := r.View.Store
 	r.Less = func(a, b store.Cell) bool {
 		var order int

@@ -31,7 +31,16 @@ var (
 // original order, as if they were arriving.
 type Selector struct{ loop loop }
 
-// Select is [New] and then [Selector.Run].
+// Select receives values from the sources of the cases and runs the handler of each match,
+// one at a time on the calling goroutine.
+//
+// It returns nil when the input has ended or a handler returns [Stop], a handler's other
+// errors as they are, and ctx.Err() once ctx is done. A mistake in the cases is an error
+// before anything is received. [Selector.Run] has the details.
+//
+// It leaves no goroutine or timer behind, and loses no value. Those that have found no
+// match stay in their sources, for [Source.Drain] or the next Select. Use [New] instead
+// to run the same cases again, to step through them, or to ask for [Stats].
 func Select(ctx context.Context, cases ...Case) error {
 	s, err := build(cases, true)
 	if err != nil {
@@ -74,4 +83,4 @@ func (s *Selector) Poll() (ran bool, err error) {
 
 // Clock returns the event clock of [Source.Stamp], and whether it has started.
 // It may be called from the selector's handlers, or between its calls.
-func (s *Selector) Clock() (now time.Time, started bool) { return s.loop.engine.Clock() }
+func (s *Selector) Clock() (now time.Time, started bool) { return s.loop.engine.EventTime() }

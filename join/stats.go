@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/watch"
 )
 
 // Stats is what a selector has done, and what it is waiting for. It prints as a
@@ -75,28 +75,33 @@ type SlotStats struct {
 // some dozens of values. If another selector has taken over a source, the figures
 // are those from before it did.
 func (s *Selector) Stats() Stats {
-	r := s.loop.engine.Report()
-	stats := Stats{Patterns: make([]PatternStats, len(r.Patterns)), Clock: r.Clock, HeldBy: r.HeldBy}
-	for _, in := range r.Inputs {
+	e := &s.loop.engine
+	r := e.Report()
+	stats := Stats{Patterns: make([]PatternStats, 0, len(r.Fired)), Clock: r.Clock, HeldBy: r.HeldBy}
+	for i, in := range r.Sources {
+		name := e.Inputs[i].Label()
 		stats.Sources = append(stats.Sources, SourceStats{
-			Name: in.Name, Received: in.Received, Waiting: in.Waiting, Oldest: in.Oldest,
-			Expired: in.Left[engine.Expired], Evicted: in.Left[engine.Evicted], Otherwise: in.Left[engine.Refused],
-			Discarded: in.Left[engine.Discarded], Drained: in.Left[engine.Drained],
-			Sent: in.Left[engine.Sent], Batched: in.Left[engine.Batched],
+			Name: name, Received: in.Received, Waiting: in.Waiting, Oldest: in.Oldest,
+			Expired: in.Left[watch.Expired], Evicted: in.Left[watch.Evicted], Otherwise: in.Left[watch.Refused],
+			Discarded: in.Left[watch.Discarded], Drained: in.Left[watch.Drained],
+			Sent: in.Left[watch.Sent], Batched: in.Left[watch.Batched],
 		})
 		for _, t := range slices.Sorted(maps.Keys(in.Unclaimed)) {
-			stats.Unclaimed = append(stats.Unclaimed, TypeStats{in.Name, t, in.Unclaimed[t]})
+			stats.Unclaimed = append(stats.Unclaimed, TypeStats{name, t, in.Unclaimed[t]})
 		}
 	}
-	for i, p := range r.Patterns {
-		st := &stats.Patterns[i]
-		st.Name, st.Fired = p.Name, p.Fired
-		for j, sl := range p.Slots {
-			slot := SlotStats{sl.View.Label(), int(sl.Count), p.Waiting[j]}
-			if st.Slots = append(st.Slots, slot); slot.Waiting < int64(slot.Need) {
+	waiting := r.Waiting // of the slots that are still to come
+	for p, name := range e.Patterns() {
+		st := PatternStats{Name: name, Fired: r.Fired[len(stats.Patterns)]}
+		for i, s := range p.Slots {
+			slot := SlotStats{s.View.Label(), int(s.Count), waiting[i]}
+			st.Slots = append(st.Slots, slot)
+			if slot.Waiting < int64(slot.Need) {
 				st.Empty = append(st.Empty, slot.Name)
 			}
 		}
+		waiting = waiting[len(p.Slots):]
+		stats.Patterns = append(stats.Patterns, st)
 	}
 	return stats
 }

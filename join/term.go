@@ -17,20 +17,17 @@ type Term[T any] interface {
 
 // A getter reads a term's argument out of a match.
 type getter[T any] struct {
-	own  *store.Buffer[T] // set if the argument is one value, stored as it is
-	view *store.Typed[T]  // set if it is one value
-	many func(match []engine.Handle, gathered [][]store.Cell) T
-	at   int
+	vals *[]T                                                      // by cell; set if the argument is one value, stored as it is
+	at   int                                                       // the place of that value in the match
+	read func(match []engine.Handle, gathered [][]engine.Handle) T // set otherwise
 }
 
-func (g *getter[T]) get(match []engine.Handle, gathered [][]store.Cell) T {
-	switch {
-	case g.own != nil:
-		return g.own.Vals[store.Cell(match[g.at])]
-	case g.view != nil:
-		return g.view.At(store.Cell(match[g.at]))
+// get is small enough to be inlined in a handler.
+func (g *getter[T]) get(match []engine.Handle, gathered [][]engine.Handle) T {
+	if g.vals != nil {
+		return (*g.vals)[store.Cell(match[g.at])]
 	}
-	return g.many(match[g.at:], gathered)
+	return g.read(match, gathered)
 }
 
 func add[T any](p *shape, t Term[T]) getter[T] {
@@ -42,11 +39,11 @@ func add[T any](p *shape, t Term[T]) getter[T] {
 }
 
 func (s Source[T]) addTo(p *shape) getter[T] {
-	g := getter[T]{view: s.view(), at: p.Size}
-	if p.addSlot(s.untyped(), 1); g.view != nil {
-		g.own = g.view.Own
+	v, at := s.view(), p.addSlot(s.untyped(), 1)
+	if v != nil && v.Own != nil {
+		return getter[T]{vals: &v.Own.Vals, at: at}
 	}
-	return g
+	return getter[T]{read: func(match []engine.Handle, _ [][]engine.Handle) T { return v.At(store.Cell(match[at])) }}
 }
 
 // A term is any Term but a Source.
@@ -54,11 +51,18 @@ type term[T any] func(p *shape) getter[T]
 
 func (t term[T]) addTo(p *shape) getter[T] { return t(p) }
 
-// read returns the values in some cells of a view.
-func read[T any, C store.Cell | engine.Handle](v *store.Typed[T], cells []C) []T {
-	vs := make([]T, len(cells))
-	for i, c := range cells {
-		vs[i] = v.At(store.Cell(c))
+// read returns the values of a view that some handles name.
+func read[T any](v *store.Typed[T], handles []engine.Handle) []T {
+	vs := make([]T, len(handles))
+	if v.Own != nil { // the usual case, and twice as quick for a large group
+		vals := v.Own.Vals
+		for i, h := range handles {
+			vs[i] = vals[store.Cell(h)]
+		}
+		return vs
+	}
+	for i, h := range handles {
+		vs[i] = v.At(store.Cell(h))
 	}
 	return vs
 }
@@ -72,7 +76,7 @@ func Times[T any](n int, s Source[T]) Term[[]T] {
 			p.failIf(true, fmt.Sprintf("Times needs a count from 1 to %d, not %d", engine.MaxWaiting, n))
 		}
 		at := p.addSlot(s.untyped(), n)
-		return getter[[]T]{at: at, many: func(match []engine.Handle, _ [][]store.Cell) []T { return read(s.view(), match[:n]) }}
+		return getter[[]T]{read: func(match []engine.Handle, _ [][]engine.Handle) []T { return read(s.view(), match[at:at+n]) }}
 	})
 }
 
@@ -89,10 +93,10 @@ func All[T any](ss ...Source[T]) Term[[]T] {
 		for _, s := range ss {
 			p.addSlot(s.untyped(), 1)
 		}
-		return getter[[]T]{at: at, many: func(match []engine.Handle, _ [][]store.Cell) []T {
+		return getter[[]T]{read: func(match []engine.Handle, _ [][]engine.Handle) []T {
 			vs := make([]T, len(ss))
 			for i, s := range ss {
-				vs[i] = s.view().At(store.Cell(match[i]))
+				vs[i] = s.view().At(store.Cell(match[at+i]))
 			}
 			return vs
 		}}
@@ -136,6 +140,6 @@ func Gather[T any](s Source[T]) Term[[]T] {
 	return term[[]T](func(p *shape) getter[[]T] {
 		i := len(p.Gathers)
 		p.Gathers = append(p.Gathers, engine.Slot{View: s.untyped()})
-		return getter[[]T]{many: func(_ []engine.Handle, gathered [][]store.Cell) []T { return read(s.view(), gathered[i]) }}
+		return getter[[]T]{read: func(_ []engine.Handle, gathered [][]engine.Handle) []T { return read(s.view(), gathered[i]) }}
 	})
 }

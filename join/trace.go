@@ -5,7 +5,7 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/watch"
 )
 
 // Trace logs each arrival, match and removal to logger at [slog.LevelDebug],
@@ -17,7 +17,7 @@ func Trace(logger *slog.Logger) Case { return trace("Trace", logger, false) }
 func TraceValues(logger *slog.Logger) Case { return trace("TraceValues", logger, true) }
 
 func trace(what string, logger *slog.Logger, payloads bool) Case {
-	return observing(what, logger == nil, func(e Event, raw engine.Event) {
+	return observing(what, logger == nil, func(e Event, raw *watch.Event) {
 		ctx := context.Background()
 		if !logger.Enabled(ctx, slog.LevelDebug) {
 			return
@@ -45,10 +45,10 @@ func trace(what string, logger *slog.Logger, payloads bool) Case {
 	})
 }
 
-func boxed(values []engine.Value) []any {
+func boxed(values []watch.Value) []any {
 	payloads := make([]any, len(values))
 	for i, v := range values {
-		payloads[i] = v.In.Boxed(v.Cell)
+		payloads[i] = v.Store.Boxed(v.Cell)
 	}
 	return payloads
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/clock"
 )
 
 // epoch is what wall times count from, in all selectors, so that a wait that began in
@@ -22,7 +22,7 @@ type wallClock struct {
 	anchoredAt int64
 }
 
-func (l *loop) clock() *wallClock {
+func (l *loop) needClock() *wallClock {
 	if l.wallClock == nil {
 		l.wallClock = new(wallClock)
 	}
@@ -34,7 +34,7 @@ func (*loop) Now() int64 { return int64(time.Since(epoch)) }
 
 // At implements engine.Host.
 func (l *loop) At(t time.Time, now int64) int64 {
-	c := l.clock()
+	c := l.needClock()
 	if c.anchoredAt == 0 || now-c.anchoredAt > int64(time.Minute) {
 		c.anchor = time.Now()
 		c.anchoredAt = int64(c.anchor.Sub(epoch))
@@ -44,12 +44,12 @@ func (l *loop) At(t time.Time, now int64) int64 {
 	return c.anchoredAt + min(max(int64(t.Sub(c.anchor)), -far), far)
 }
 
-// alarm returns a channel that is ready at a wall time, or nil for engine.Never.
+// alarm returns a channel that is ready at a wall time, or nil for clock.Never.
 func (l *loop) alarm(at int64) <-chan time.Time {
-	if at == engine.Never {
+	if at == clock.Never {
 		return nil
 	}
-	c := l.clock()
+	c := l.needClock()
 	if c.armedFor != at {
 		wait := time.Duration(math.MaxInt64)
 		if now := l.Now(); at <= now {
@@ -57,7 +57,8 @@ func (l *loop) alarm(at int64) <-chan time.Time {
 		} else if at-now > 0 { // else it overflows
 			wait = time.Duration(at - now)
 		}
-		if c.armedFor = at; c.timer == nil {
+		c.armedFor = at
+		if c.timer == nil {
 			c.timer = time.NewTimer(wait)
 		} else {
 			c.timer.Reset(wait)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/watch"
 )
 
 // An EventKind is something that happens to values in a selector.
@@ -22,10 +23,10 @@ const (
 	Batched   EventKind = "batched" // handed to a Batch or Debounce rule
 )
 
-var eventKinds = [engine.Kinds]EventKind{
-	engine.Arrived: Arrived, engine.Matched: Matched, engine.Expired: Expired,
-	engine.Evicted: Evicted, engine.Refused: Refused, engine.Discarded: Discarded,
-	engine.Drained: Drained, engine.Sent: Sent, engine.Batched: Batched,
+var eventKinds = [watch.Kinds]EventKind{
+	watch.Arrived: Arrived, watch.Matched: Matched, watch.Expired: Expired,
+	watch.Evicted: Evicted, watch.Refused: Refused, watch.Discarded: Discarded,
+	watch.Drained: Drained, watch.Sent: Sent, watch.Batched: Batched,
 }
 
 // An Event is what [Watch] reports. Its slices are valid only until the watching
@@ -55,10 +56,10 @@ func (e Event) String() string {
 // Values taken over from another selector do not arrive again. Fn must not use the
 // sources.
 func Watch(fn func(Event)) Case {
-	return observing("Watch", fn == nil, func(e Event, _ engine.Event) { fn(e) })
+	return observing("Watch", fn == nil, func(e Event, _ *watch.Event) { fn(e) })
 }
 
-func observing(what string, missing bool, fn func(Event, engine.Event)) Case {
+func observing(what string, missing bool, fn func(Event, *watch.Event)) Case {
 	return Case{setting: &setting{what, missing, func(s *engine.Settings) {
 		if s.Watcher == nil {
 			s.Watcher = new(watchers)
@@ -70,11 +71,11 @@ func observing(what string, missing bool, fn func(Event, engine.Event)) Case {
 
 // watchers is the Watch and Trace cases of a selector, and room for one event.
 type watchers struct {
-	fns        []func(Event, engine.Event)
+	fns        []func(Event, *watch.Event)
 	seqs, kept []uint64
 }
 
-func (w *watchers) Tell(raw engine.Event) {
+func (w *watchers) Tell(raw *watch.Event) {
 	w.seqs, w.kept = appendSeqs(w.seqs[:0], raw.Values), appendSeqs(w.kept[:0], raw.Kept)
 	e := Event{Kind: eventKinds[raw.Kind], Name: raw.Name, Seqs: w.seqs}
 	if len(w.kept) > 0 {
@@ -85,9 +86,9 @@ func (w *watchers) Tell(raw engine.Event) {
 	}
 }
 
-func appendSeqs(seqs []uint64, values []engine.Value) []uint64 {
+func appendSeqs(seqs []uint64, values []watch.Value) []uint64 {
 	for _, v := range values {
-		seqs = append(seqs, v.In.Seq[v.Cell])
+		seqs = append(seqs, v.Seq())
 	}
 	return seqs
 }

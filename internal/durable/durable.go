@@ -11,9 +11,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/watch"
 	"github.com/joinery/joinery/join"
 )
 
@@ -47,7 +49,7 @@ type driver struct {
 	engine.Host
 	engine  *engine.Engine
 	input   *engine.Input
-	watcher engine.Watcher // the user's, or nil
+	watcher watch.Watcher // the user's, or nil
 	now     int64
 	present func() int64
 
@@ -71,7 +73,8 @@ func New[E any](name string, present func() int64) *Join[E] {
 
 // Build checks the cases. Its error is that of [join.New], or a [Refusal].
 func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
-	j.from, j.now = &from, max(from.Now, 1)
+	j.from = &from
+	j.now = max(from.Now, 1)
 	// Closed never runs. It makes the selector take the entries if no other case does.
 	cases = append(slices.Clip(cases), j.Events.Closed(func() error { return nil }))
 	if from.Clock != nil {
@@ -80,7 +83,8 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 	st := store.Source[E](j.Events).View().Store
 	st.Driver = &j.driver
 	j.selector, err = join.New(cases...)
-	if st.Driver = nil; err != nil {
+	st.Driver = nil
+	if err != nil {
 		return err
 	}
 	if st.Live > 0 {
@@ -96,9 +100,9 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 func (j *Join[E]) Restore(number uint64, e E, since int64) {
 	in, c := j.input, j.input.Next
 	j.Events.PutNow(e)
-	j.arrived(in, c, number, since)
+	j.arrived(in.Store, c, number, since)
 	if j.watcher != nil {
-		j.watcher.Tell(engine.Event{Kind: engine.Arrived, Name: in.Label(), Values: []engine.Value{{In: in, Cell: c}}})
+		j.watcher.Tell(&watch.Event{Kind: watch.Arrived, Name: in.Label(), Values: []watch.Value{{Store: in.Store, Cell: c}}})
 	}
 }
 
@@ -114,18 +118,27 @@ func (j *Join[E]) Blocked() bool { return j.fed != 0 }
 // Poll is [join.Selector.Poll].
 func (j *Join[E]) Poll() (ran bool, err error) {
 	if t := j.from; t != nil {
-		h := engine.History{Heard: t.Heard}
-		if h.Delivered = t.Newest != nil; h.Delivered {
-			h.Newest = *t.Newest
-		}
-		j.input.Remember(h)
+		j.restoreTimes(*t)
 		j.from = nil
 	}
-	j.kind, j.taken = "", j.taken[:0]
-	if ran, err = j.selector.Poll(); j.putNow && (err == nil || errors.Is(err, join.Stop)) {
+	j.kind = ""
+	j.taken = j.taken[:0]
+	ran, err = j.selector.Poll()
+	if j.putNow && (err == nil || errors.Is(err, join.Stop)) {
 		return false, putNow
 	}
 	return ran, err
+}
+
+// restoreTimes gives the source what it knew of event time. The stamps of the entries that
+// were restored have counted already.
+func (d *driver) restoreTimes(t Times) {
+	h := clock.History{Heard: t.Heard}
+	if t.Newest != nil {
+		h.Newest, h.Delivered = *t.Newest, true
+		h.Seen = d.input.Newest()
+	}
+	clock.Restore(d.input.Store, h, d.now)
 }
 
 // Handling returns the entries that the last handler was given, in order, and why.
@@ -147,13 +160,15 @@ func (j *Join[E]) Gone() []uint64 {
 
 // Times may be called after a Poll.
 func (j *Join[E]) Times() Times {
-	h := j.input.History()
-	t := Times{Now: j.now, Heard: h.Heard}
-	if clock, started := j.selector.Clock(); started {
-		t.Clock = new(clock)
+	t := Times{Now: j.now}
+	if now, started := j.selector.Clock(); started {
+		t.Clock = new(now)
 	}
-	if h.Delivered {
-		t.Newest = new(h.Newest)
+	if h := j.input.History(); h != nil {
+		t.Heard = h.Heard
+		if h.Delivered {
+			t.Newest = new(h.Newest)
+		}
 	}
 	return t
 }
@@ -177,13 +192,13 @@ func (*driver) At(t time.Time, _ int64) int64 {
 	return min(max(int64(t.Sub(time.Unix(0, 0))), -1), far)
 }
 
-var handled = [engine.Kinds]join.EventKind{
-	engine.Matched: join.Matched, engine.Expired: join.Expired, engine.Evicted: join.Evicted,
-	engine.Refused: join.Refused, engine.Batched: join.Batched,
+var handled = [watch.Kinds]join.EventKind{
+	watch.Matched: join.Matched, watch.Expired: join.Expired, watch.Evicted: join.Evicted,
+	watch.Refused: join.Refused, watch.Batched: join.Batched,
 }
 
-func (d *driver) Tell(ev engine.Event) {
-	if ev.Kind == engine.Arrived {
+func (d *driver) Tell(ev *watch.Event) {
+	if ev.Kind == watch.Arrived {
 		d.arrive(ev.Values[0])
 	} else {
 		d.leave(ev)
@@ -193,11 +208,11 @@ func (d *driver) Tell(ev engine.Event) {
 	}
 }
 
-func (d *driver) arrive(v engine.Value) {
-	switch in := v.In; {
+func (d *driver) arrive(v watch.Value) {
+	switch in := v.Store; {
 	case d.kind != "": // nothing is received once a handler has begun
 		d.putNow = true
-	case in == d.input && in.Last[store.ViaChannel] == in.Seq[v.Cell]:
+	case in == d.input.Store && in.Last[store.ViaChannel] == in.Seq[v.Cell]:
 		d.arrived(in, v.Cell, d.fed, d.fedSince)
 		d.fed = 0
 	default:
@@ -205,20 +220,22 @@ func (d *driver) arrive(v engine.Value) {
 	}
 }
 
-func (d *driver) arrived(in *engine.Input, c engine.Cell, number uint64, since int64) {
-	d.entries[in.Seq[c]], *index.At(&in.Since, c) = number, since
+func (d *driver) arrived(in *store.Store, c engine.Cell, number uint64, since int64) {
+	d.entries[in.Seq[c]] = number
+	*index.At(&in.Since, c) = since
 }
 
-func (d *driver) leave(ev engine.Event) {
+func (d *driver) leave(ev *watch.Event) {
 	kind := handled[ev.Kind]
 	if kind != "" {
 		d.kind = kind
 	}
 	for _, v := range ev.Values {
-		seq := v.In.Seq[v.Cell]
-		if number, ok := d.entries[seq]; ok && v.In == d.input {
+		seq := v.Seq()
+		if number, ok := d.entries[seq]; ok && v.Store == d.input.Store {
 			delete(d.entries, seq)
-			if d.gone = append(d.gone, number); kind != "" {
+			d.gone = append(d.gone, number)
+			if kind != "" {
 				d.taken = append(d.taken, number)
 			}
 		}

@@ -1,212 +1,163 @@
-// Package engine decides what a selector does next. It is a state machine: told of
-// an arrival, or asked to step, it answers with the handler to run. It never blocks
-// and has no channel, timer or clock of its own.
-//
-// A value goes through up to three states, each of which adds it to more of the index:
-//
-//   - Admitted: it has a class, and counts for deadlines and Priority.
-//   - Settled: it was offered and stayed, and counts for Evict, Batch and Gather.
-//   - Listed: it can fill a slot or be sent. That is every settled value that
-//     Priority does not hold back.
-//
-// Invariants:
-//
-//   - The listed values hold no match among themselves.
-//   - Nothing is received while a stored value is yet to be offered or a rule is
-//     due. So the values of a class settle in order of age, and none is read ahead.
-//   - A value leaves its store after its handler's arguments are read and before
-//     the handler runs, so the handler may use the sources, or panic.
-//   - After any other panic the stores are whole, and the index is thrown away.
 package engine
 
 import (
-	"sync/atomic"
 	"time"
 
+	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/match"
+	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/stats"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+	"github.com/joinery/joinery/internal/watch"
 	"github.com/joinery/joinery/matchers"
 )
 
 // A Cell is the place of a value in its store.
 type Cell = index.Cell
 
-// A Handle is a value's cell, below its rank in order of offering if that matters.
-type Handle = matchers.Handle
+// A Handle names a value in a match. Converting it to a Cell gives the value's cell.
+type Handle = match.Handle
 
 // A Handler is the user's side of a pattern or rule.
 type Handler interface {
-	// Run reads its arguments from e.Match and e.Gathered, calls e.Consume, and
-	// then calls the user's function.
+	// Run reads its arguments from e.Match() and e.Gathered, calls e.Consume if it has
+	// any, and then calls the user's function.
 	Run(e *Engine) error
 }
 
 // A Host is the loop that drives an engine.
 type Host interface {
 	store.Holder
-	// Now returns the wall time in nanoseconds from some fixed moment. It is never 0.
-	Now() int64
-	// At returns what Now will be at t, given what it is.
-	At(t time.Time, now int64) int64
-	// Interrupted reports that a search should be given up. Any goroutine may call it.
-	Interrupted() bool
+	clock.Host
+	match.Host
 	// Listen starts to receive afresh, with the ID 2*input+way for each member.
 	Listen()
 }
 
+// Settings are the cases that are neither patterns nor rules on a source.
+type Settings struct {
+	Factory   matchers.Factory // nil for the default
+	Watcher   watch.Watcher    // nil for none
+	ClockFrom *time.Time
+	// Attach has the rules that are on the whole selector. Each is like [Rule.Attach].
+	Attach []func(*Engine)
+}
+
 // An Engine is one selector's cases and its index.
 type Engine struct {
-	// Match has the values for the handler that was returned last, in slot order,
-	// and Gathered has those of each Gather term.
-	Match    []Handle
-	Gathered [][]Cell
+	// Gathered has the values of each Gather term of the handler that was returned last.
+	Gathered [][]Handle
 
 	Inputs []Input
-	host   Host
 	Settings
+	host     Host
 	patterns []pattern
-	rules    []installed
-	figures  *figures // nil if nobody can ask for them
-	seq      uint64   // the last one given out
+	rules    []placedRule
+	finder   match.Finder
+	stats    *stats.Board // nil if nobody can ask
 
-	lastClock *reading // that of the last index
-
-	one         [1]Handle
-	interrupted atomic.Bool // a search has been told to stop
+	seq       uint64         // the last sequence number given out
+	lastClock *clock.Reading // the event clock, which can be read while there is no index
+	lasting   scope.Scope
 	state
 }
 
-// state is all that Start begins afresh.
+// state is the engine's part of the index. Start begins it afresh.
 type state struct {
-	todo     stages
-	ranked   bool // ages are compared, so values have ranks
-	nowKnown bool
-	rank     int32 // the last one given out
-	now      int64
-	nextWall int64 // no wall deadline is earlier; it may be too early
+	todo      task.Set
+	wall      clock.Wall
+	watermark *clock.Watermark // nil if no input has stamps
 
-	waiting int
+	waiting int // values, in all inputs
 	room    int // roughly how many values the index has grown to hold
 
-	firing *pattern // whose match Consume removes; nil if that is in leaving
-	taken  *Input   // its staged value is all of that match
-	asked  ref      // the value that user code is being asked about
-	retry  ref      // to be offered again
-	event  *eventTime
-	*agenda
-}
+	leaving *removal // what Consume will remove
+	asked   Value    // the value that user code is being asked about, to blame for a panic; none if its cell is 0
+	retry   Ref      // the value to offer before any other
+	overrun *Input   // for Overrun
+	bursts  bool     // for Bursts
 
-// agenda is the state that a selector of plain patterns has no use for.
-type agenda struct {
-	leaving  removal
-	broken   bool // a panic has left the index half changed
-	matching *matching
-	sorted   [2][]Handle // room to compare two matches
-	wall     clock
-
-	replay   replay
-	fresh    fresh
-	promoted fifo[ref]
-	crowded  ref // an arrival that may be one too many
-	ending   fifo[*Input]
-	held     int // how many inputs are held by Limit or While
-	full     *Input
-	limited  fifo[*Input]
-	gates    gates
-	batches  batches
-	sends    sends
-	pass     pass
-}
-
-// more returns the agenda. An engine that has rules always has one.
-func (e *Engine) more() *agenda {
-	if e.agenda == nil {
-		e.agenda = new(agenda)
-	}
-	return e.agenda
+	// A selector of plain patterns needs none of these, and a short one must not pay for them.
+	backlog *backlog
+	hooks   *engineHooks
+	told    *watch.Event // room for the Watcher's event
 }
 
 // An Input is a source within one engine.
 type Input struct {
 	*store.Store
 	Claim store.Claim
-	Name  string
 
 	e       *Engine
-	slots   *slot // the first; the others follow through next
-	dynamic bool  // values of different dynamic types fare differently
-	figures *inputFigures
+	name    string
+	source  match.Source
+	stats   *stats.Source // nil if nobody can ask
+	dynamic bool          // values of different dynamic types fare differently
 	inputState
 }
 
+// inputState is an input's part of the index.
 type inputState struct {
-	direct *pattern // takes every value at once, and nothing else need know
-	sole   *class   // the class of every value, if there is only one
-	bound  int      // how many values may wait
-	dry    bool     // it was seen to have ended, and nothing was put since
-	*catalog
-	*ruled // nil if it has no rules
+	announced bool // the event clock or the Watcher is told of each arrival
+	endSeen   bool // it was seen to have ended, and no Put has been noticed since
+	full      bool // it is paused because too many values wait
+
+	bound int // how many values may wait
+	// Values up to this sequence number were stored before their turn to be offered, and
+	// may not have been admitted. Any later one that waits has been.
+	stored uint64
+
+	sole    *class   // the class of every value, if there is only one
+	catalog *catalog // nil until a value is classified
+	pool    *index.Pool
+	stamps  *clock.Source // nil unless it has stamps
+	hooks   *inputHooks   // nil if it has no rule or Gather
 }
 
-// ruled is the state of the rules on one input.
-type ruled struct {
-	covers []covering
-
-	limit      limit
-	gate       *gate
-	stamps     *stamps
-	expiring   expiring
-	grouped    grouped
-	priorities []*priority
-	closers    []*installed
-	discards   bool
-	otherwise  bool
-	eager      bool // its values count from when they wait, even before they are offered
-	ending     bool // it is in agenda.ending
-	sendable   int  // how many values wait for a SendTo
-	wallWaits  int  // how many wall deadlines its values have
-}
+// Engine returns the engine that the input is in.
+func (in *Input) Engine() *Engine { return in.e }
 
 // Label returns the name of the source, or else its element type.
 func (in *Input) Label() string {
-	if in.Name != "" {
-		return in.Name
+	if in.name != "" {
+		return in.name
 	}
 	return in.Elem.String()
 }
 
-// A ref points at a value that may since have gone.
-type ref struct {
-	in   *Input
-	cell Cell
-	seq  uint64
-}
-
-func (in *Input) ref(c Cell) ref { return ref{in, c, in.Seq[c]} }
-
-func (r ref) present() bool { return r.in != nil && r.in.Seq[r.cell] == r.seq }
-
-// A fifo is a first-in, first-out list. The zero value is empty.
-type fifo[T any] struct {
-	items []T
-	head  int
-}
-
-func (q *fifo[T]) len() int { return len(q.items) - q.head }
-
-func (q *fifo[T]) first() T { return q.items[q.head] }
-
-func (q *fifo[T]) push(v T) {
-	if len(q.items) == cap(q.items) && q.head > len(q.items)/2 {
-		q.items, q.head = q.items[:copy(q.items, q.items[q.head:])], 0
+// Pool returns what lends the arrays by cell for the input's index.
+func (in *Input) Pool() *index.Pool {
+	if in.pool == nil {
+		notes := in.Note()
+		if notes.Columns == nil {
+			notes.Columns = new(index.Pool)
+		}
+		in.pool = notes.Columns.(*index.Pool)
+		in.pool.Reclaim()
 	}
-	q.items = append(q.items, v)
+	return in.pool
 }
 
-func (q *fifo[T]) pop() T {
-	v := q.items[q.head]
-	if q.head++; q.head == len(q.items) {
-		q.items, q.head = q.items[:0], 0
-	}
-	return v
+// Column returns a column for the values of a view.
+func (in *Input) Column(v *store.View) *index.Column { return in.Pool().Column(v.Concrete()) }
+
+// A Value is one that waits, or is staged.
+type Value struct {
+	In   *Input
+	Cell Cell
 }
+
+// A Ref points at a value that may since have left, and whose cell may have a new one.
+// The zero Ref points at none.
+type Ref struct {
+	Value
+	seq uint64
+}
+
+// Ref returns a reference to a waiting value.
+func (in *Input) Ref(c Cell) Ref { return Ref{Value{in, c}, in.Seq[c]} }
+
+// Waits reports whether the value is still there.
+func (r Ref) Waits() bool { return r.In != nil && r.In.Seq[r.Cell] == r.seq }

@@ -2,21 +2,12 @@ package engine
 
 const SpareRoom, ClassRoom = spareRoom, classRoom
 
-func (e *Engine) KeysHeld() (n int) {
-	for i := range e.patterns {
-		if t := e.patterns[i].table; t != nil && t.keys != nil {
-			n += t.keys.Len()
-		}
-	}
-	if e.agenda != nil && e.matching != nil {
-		for _, k := range e.matching.keys {
-			n += k.Len()
-		}
-	}
-	return n
-}
+func (e *Engine) KeysHeld() int { return e.finder.Keys() }
 
-func (e *Engine) WallWaits() int { return e.Inputs[0].wallWaits }
+func (e *Engine) WallWaits() int {
+	wall, _ := e.Inputs[0].Waits()
+	return wall
+}
 
 func (e *Engine) HasIndex() bool { return e.Inputs[0].catalog != nil }
 
@@ -24,7 +15,7 @@ func (e *Engine) Classes() int {
 	if !e.HasIndex() {
 		return 0
 	}
-	return len(e.Inputs[0].classes)
+	return len(e.Inputs[0].catalog.classes)
 }
 
-func (e *Engine) LeaveRanks(n int32) { e.rank = lastRank - n }
+func (e *Engine) LeaveRanks(n int32) { e.finder.LeaveRanks(n) }

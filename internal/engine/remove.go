@@ -1,264 +1,229 @@
 package engine
 
-// A Kind is something that happens to a value. All but the first are ways to leave.
-type Kind int
+// The one way by which values leave, whether a pattern takes them, a rule or Drain.
 
-// The kinds, named as in package join.
-const (
-	Arrived Kind = iota
-	Matched
-	Expired
-	Evicted
-	Refused
-	Discarded
-	Drained
-	Sent
-	Batched
-	Kinds
+import (
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+	"github.com/joinery/joinery/internal/watch"
 )
 
-// A Value is one that waits.
-type Value struct {
-	In   *Input
-	Cell Cell
-}
-
-// An Event is what a Watcher is told. It is valid only during the call.
-type Event struct {
-	Kind   Kind
-	Name   string
-	Values []Value // those that arrive or leave
-	Kept   []Value
-}
-
-// A Watcher is told of each event while its values are still in their stores.
-type Watcher interface{ Tell(Event) }
-
-// A removal is the event that Consume will carry out.
+// A removal says which values leave together, and why.
 type removal struct {
-	Event
-	match []Handle // room for the arguments of a rule
-	alone [1]Value // room for an event that comes in between
+	kind    watch.Kind
+	handles []Handle
+	// Either they are a match, or a rule or Drain takes them from one input.
+	pattern *pattern
+	inputs  []*Input // for a match: that of each handle, or nil if its value is kept
+	from    *Input   // otherwise
+
+	// simple is set for a match if no user code can run: there is no Watcher, and no class calls any.
+	simple bool
+	// unindexed is set if the values are in no part of the index.
+	unindexed bool
+	// except, unless nil, is a tracker that has let go of the values already.
+	except Tracker
 }
 
-// hand returns a rule's handler, ready to take one value.
-func (e *Engine) hand(why Kind, in *Input, c Cell, h Handler) Handler {
-	e.begin(why, in)
-	e.include(in, c)
-	return h
+func (r *removal) inputOf(i int) *Input {
+	if r.from != nil {
+		return r.from
+	}
+	return r.inputs[i]
 }
 
-// begin starts the removal of values by a rule.
-func (e *Engine) begin(why Kind, in *Input) {
-	r := &e.leaving
-	e.firing, r.Kind, r.Values, r.Kept, r.match = nil, why, r.Values[:0], r.Kept[:0], r.match[:0]
+// remove takes values out of the index, reports them, and takes them out of their stores.
+// If user code can run, it all does before any value leaves its store, so a panic loses none.
+func (e *Engine) remove(r *removal) {
+	if !r.simple {
+		e.forgetAndTell(r)
+		if r.from != nil {
+			r.from.freeAll(r.handles)
+		}
+	}
+	for i := 0; i < len(r.inputs); i++ { //nolint:intrange // A range keeps one more variable across each call.
+		switch in, c := r.inputs[i], Cell(r.handles[i]); {
+		case in == nil:
+		case c == in.Next:
+			in.Unstage()
+		default:
+			if r.simple {
+				in.forget(c, nil)
+			}
+			in.Free(c)
+			in.freed(1)
+		}
+	}
+	if e.stats != nil {
+		e.countRemoval(r)
+	}
+}
+
+func (e *Engine) forgetAndTell(r *removal) {
+	for i := 0; i < len(r.handles) && !r.unindexed; i++ {
+		// A value that is still staged has never been in the index.
+		if in, c := r.inputOf(i), Cell(r.handles[i]); in != nil && c != in.Next {
+			in.forget(c, r.except)
+		}
+	}
 	if e.Watcher != nil {
-		r.Name = in.Label()
+		e.tell(r)
 	}
 }
 
-func (e *Engine) include(in *Input, c Cell) {
-	r := &e.leaving
-	r.Values, r.match = append(r.Values, Value{in, c}), append(r.match, Handle(c))
-	e.Match = r.match
-}
-
-// prepare does what the match of p needs beyond the search. The newest value is c.
-func (e *Engine) prepare(p *pattern, in *Input, c Cell, cls *class) {
-	if p.keeps && e.isKept(p, in, c) {
-		e.putOff(in, c, cls)
-	}
-	if !p.careful {
+// forget takes a waiting value out of the index.
+func (in *Input) forget(c Cell, except Tracker) {
+	seq := in.Seq[c]
+	if seq <= in.stored && !in.wasAdmitted(c) {
 		return
 	}
-	e.lodge(in, c, cls)
-	r := &e.more().leaving
-	r.Kind, r.Name, r.Values, r.Kept = Matched, p.name, r.Values[:0], r.Kept[:0]
-	for i := range p.slots {
-		s := &p.slots[i]
-		for _, h := range s.of(e.Match) {
-			r.note(s, Cell(h))
+	cls := in.classOf(c)
+	in.count(cls, -1)
+	h := cls.hooks
+	if h == nil {
+		if seq <= cls.settled && cls.match.Index != nil {
+			cls.match.Index.Remove(c)
 		}
-	}
-	if len(p.terms) > 0 {
-		e.gather(p)
-	}
-}
-
-// of returns the slot's part of a match.
-func (s *slot) of(match []Handle) []Handle { return match[s.at : s.at+s.Count] }
-
-func (r *removal) note(s *slot, c Cell) {
-	if s.Keep {
-		r.Kept = append(r.Kept, Value{s.in, c})
-	} else {
-		r.Values = append(r.Values, Value{s.in, c})
-	}
-}
-
-// Consume removes the values of the handler that was returned last.
-func (e *Engine) Consume() {
-	p := e.firing
-	switch {
-	case e.taken != nil:
-		e.taken.Unstage()
-		e.taken = nil
-	case p == nil || p.careful:
-		e.consumeCarefully(p)
 		return
-	case p.table != nil && p.table.arrival != nil:
-		p.table.consumeQuickly()
-	default:
-		e.consumeSlots(p)
 	}
-	if f := e.figures; f != nil {
-		if len(f.changed) > 0 || e.event != nil {
-			e.publish()
+	if seq <= cls.settled {
+		if len(h.holds) == 0 || (*in.hooks.eligible)[c] {
+			cls.makeIneligible(c)
 		}
-		p.fired.Add(1)
-	}
-}
-
-func (e *Engine) consumeSlots(p *pattern) {
-	for i := range p.slots {
-		s := &p.slots[i]
-		if s.Keep {
-			continue
-		}
-		for _, h := range s.of(e.Match) {
-			if in, c := s.in, Cell(h); c == in.Next {
-				in.Unstage()
-			} else {
-				in.forget(c, in.classOf(c))
-				in.free(c)
+		for _, t := range h.trackers[Settled] {
+			if t != except {
+				t.Remove(c)
 			}
 		}
 	}
-}
-
-func (e *Engine) consumeCarefully(p *pattern) {
-	ev := &e.leaving.Event
-	if g := e.batches.whole; g != nil {
-		g.release()
-	} else {
-		e.remove(ev)
-	}
-	if e.figures == nil {
-		return
-	}
-	if p == nil {
-		ev.Values[0].In.figures.left[ev.Kind].Add(int64(len(e.Match)))
-		return
-	}
-	p.fired.Add(1)
-	for i := range p.gathers {
-		if g := &p.gathers[i]; !g.Keep {
-			g.in.figures.left[Matched].Add(int64(len(e.Gathered[i])))
-		}
+	for _, t := range h.trackers[Admitted] {
+		t.Remove(c)
 	}
 }
 
-// remove carries out an event. All the user code that this runs comes before any
-// value leaves its store, so a panic loses none.
-func (e *Engine) remove(ev *Event) {
-	for _, v := range ev.Values {
-		if ev.Kind == Expired { // it may be a suspect
-			v.In.forgetAny(v.Cell)
-		} else {
-			v.In.forget(v.Cell, v.In.classOf(v.Cell))
-		}
+// wasAdmitted is for a stored value that is leaving. If it was only counted, it no longer is.
+func (in *Input) wasAdmitted(c Cell) bool {
+	t := in.tree().TypeOf(c)
+	if in.Seq[c] <= t.Skipped {
+		in.count(in.classify(c), -1) // which runs no filter, for such a type
+		return false
 	}
-	if e.Watcher != nil {
-		e.Watcher.Tell(*ev)
-	}
-	for _, v := range ev.Values {
-		v.In.free(v.Cell)
-	}
-	e.Publish()
+	return in.Seq[c] <= t.Admitted
 }
 
-// dismiss removes a value that goes to no handler.
-func (e *Engine) dismiss(why Kind, in *Input, c Cell) {
-	in.forgetAny(c)
-	if e.Watcher != nil {
-		e.tell(why, in, c)
+// makeIneligible undoes all that made a value eligible, in a class that has hooks.
+func (cls *class) makeIneligible(c Cell) {
+	if cls.match.Index != nil {
+		cls.match.Index.Remove(c)
 	}
-	in.free(c)
-	in.countLeft(why, 1)
-}
-
-func (e *Engine) tell(kind Kind, in *Input, c Cell) {
-	alone := &e.more().leaving.alone
-	alone[0] = Value{in, c}
-	e.Watcher.Tell(Event{Kind: kind, Name: in.Label(), Values: alone[:]})
-}
-
-// Drain removes values of an input, from a handler or between calls. Its caller may
-// recover from a panic and go on.
-func (e *Engine) Drain(input int, cells []Cell) {
-	in, a, todo := &e.Inputs[input], e.more(), e.todo
-	wasBroken := a.broken
-	a.broken, e.todo = true, todo|repairStage
-	for _, c := range cells {
-		if !wasBroken {
-			in.forgetAny(c)
-		}
-		if e.Watcher != nil {
-			e.tell(Drained, in, c)
-		}
-	}
-	if a.broken = wasBroken; !wasBroken {
-		e.todo &^= repairStage
-	}
-	for _, c := range cells {
-		in.free(c)
-	}
-	in.countLeft(Drained, len(cells))
-}
-
-// forgetAny is forget for a value that may not have been admitted.
-func (in *Input) forgetAny(c Cell) {
-	if cls := in.sole; cls != nil {
-		if in.Seq[c] <= cls.kind.admitted {
-			in.forget(c, cls)
-		}
-		return
-	}
-	switch k := in.kindOf(c); {
-	case in.Seq[c] > k.admitted:
-	case k.idle:
-		in.e.count(k.root.class, -1)
-	default:
-		in.forget(c, in.classOf(c))
+	for _, t := range cls.hooks.trackers[Eligible] {
+		t.Remove(c)
 	}
 }
 
-// forget takes an admitted value out of the index.
-func (in *Input) forget(c Cell, cls *class) {
-	if in.Seq[c] <= cls.settled {
-		if cls.priority == nil || cls.priority.unlisted(c) {
-			cls.unlist(c)
-		}
-		for _, t := range cls.onSettle {
-			t.remove(c)
-		}
-	}
-	for _, t := range cls.onAdmit {
-		t.remove(c)
-	}
-	if in.sole == nil {
-		in.e.count(cls, -1)
-	}
+func (in *Input) freeAll(handles []Handle) {
+	store.FreeAll(in.Store, handles)
+	in.freed(len(handles))
 }
 
-// free takes a forgotten value out of its store.
-func (in *Input) free(c Cell) {
+// freed is called when waiting values have left the input's store.
+func (in *Input) freed(n int) {
 	e := in.e
-	in.Free(c)
-	if e.waiting--; in.figures != nil {
-		e.figures.add(&in.figures.waiting, -1)
+	e.waiting -= n
+	if in.stats != nil {
+		e.stats.Add(&in.stats.Waiting, -int64(n))
 	}
-	if e.checkSize(); in.ruled != nil && in.limit.reached {
-		in.checkLimit()
+	e.checkSize()
+	if in.full {
+		in.hooks.onBound()
+	}
+}
+
+// Match returns the values for the handler that was returned last, in slot order.
+func (e *Engine) Match() []Handle { return e.leaving.handles }
+
+// Consume removes them.
+func (e *Engine) Consume() {
+	e.asked.Cell = 0
+	e.remove(e.leaving)
+}
+
+// Hand readies a rule's handler to take one waiting value, and returns it. The caller
+// must return it in turn, so that it is the next to run.
+func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
+	hooks := in.e.hooks
+	hooks.handles = append(hooks.handles[:0], Handle(c))
+	in.setLeaving(why)
+	return h
+}
+
+// HandList is Hand for all the values of a list. They are those of a tracker of settled
+// values, which must drop the whole list now, and is not told of them one by one.
+func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Tracker, h Handler) Handler {
+	hooks := in.e.hooks
+	hooks.handles = index.AppendList(hooks.handles[:0], lists, head)
+	in.setLeaving(why)
+	hooks.removal.except = of
+	hooks.removal.unindexed = in.sole != nil && in.sole.hasOneTracker()
+	return h
+}
+
+// hasOneTracker reports whether one tracker is all the index that the class has.
+func (cls *class) hasOneTracker() bool {
+	ts := &cls.hooks.trackers
+	return cls.match.Index == nil && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
+}
+
+// setLeaving has Consume remove the values that are in the engine's room for handles.
+func (in *Input) setLeaving(why watch.Kind) {
+	e, hooks := in.e, in.e.hooks
+	hooks.removal = removal{kind: why, handles: hooks.handles, from: in}
+	e.leaving = &hooks.removal
+}
+
+// Dismiss removes a waiting value that goes to no handler. It leaves alone any match that
+// is under way.
+func (in *Input) Dismiss(why watch.Kind, c Cell) {
+	r := in.dismissal(why, c)
+	in.e.remove(&r)
+}
+
+func (in *Input) dismissal(why watch.Kind, c Cell) removal {
+	room := &in.e.hooks.dismissed
+	room[0] = Handle(c)
+	return removal{kind: why, handles: room[:], from: in}
+}
+
+// PassedOn is Dismiss for a value that someone else has already. So it leaves even if
+// user code panics.
+func (in *Input) PassedOn(why watch.Kind, c Cell) {
+	defer func() {
+		if in.Seq[c] == 0 {
+			return
+		}
+		r := in.dismissal(why, c)
+		in.freeAll(r.handles)
+		if in.stats != nil {
+			in.e.countRemoval(&r)
+		}
+	}()
+	in.Dismiss(why, c)
+}
+
+// Drain removes waiting values of an input, from a handler or between calls.
+//
+// Its caller may recover from a panic and go on, unknown to the selector. So the index is
+// marked for repair for as long as it may be half changed, and one that is so is left alone.
+func (e *Engine) Drain(input int, cells []Cell) {
+	handles := make([]Handle, len(cells))
+	for i, c := range cells {
+		handles[i] = Handle(c)
+	}
+	broken := e.todo.Has(task.Repair)
+	e.Ask(task.Repair)
+	e.remove(&removal{kind: watch.Drained, from: &e.Inputs[input], handles: handles, unindexed: broken})
+	if !broken {
+		e.todo.Clear(task.Repair)
 	}
 }

@@ -70,7 +70,8 @@ type handler{{printf "%d" .}}[{{.List "$T"}} any] struct {
 }
 
 func (h *{{$h}}) Run(eng *engine.Engine) error {
-	{{.List "$v"}} := {{.List "h.$v.get(eng.Match, eng.Gathered)"}}
+	m := eng.Match()
+	{{.List "$v"}} := {{.List "h.$v.get(m, eng.Gathered)"}}
 	eng.Consume()
 	return h.fn({{.List "$v"}})
 }

@@ -1,0 +1,31 @@
+// Package engine decides what a selector does next. It is a state machine: told of an
+// arrival, or asked to step, it answers with the handler to run.
+//
+// It never blocks, and starts no goroutine or timer. The loop in package join polls the
+// inputs in turn, waits, and tells the time. The engine receives by itself only through
+// [Input.ReceiveNow] and in a burst, and then without blocking.
+//
+// It knows no rule. A rule attaches itself through the hooks of rule.go and hooks.go, and
+// has its work done at one of the places that package task lists.
+//
+// # The life of a value
+//
+// A value that has just been received is staged: it is in its store's next free cell, and
+// most that match at once never get further. It is classified and then offered, which is
+// the one way to the rules and the patterns. If it stays, it is committed to its store and
+// reaches up to three phases, each of which puts it in more of the index:
+//
+//   - [Admitted]: it waits, and has a class.
+//   - [Settled]: it has been offered, and has stayed.
+//   - [Eligible]: it is settled and no rule holds it, so it can fill a slot.
+//
+// Whatever takes it, it leaves through Engine.remove.
+//
+// # Invariants
+//
+//   - Nothing is received while a task is to be done, such as offering a stored value. So
+//     the values of a class are admitted and settle in order of age, and none is read ahead.
+//   - A value leaves its store after its handler's arguments are read and before the
+//     handler runs, so the handler may use the sources, or panic.
+//   - After any other panic the stores are whole, and the index is thrown away.
+package engine

@@ -1,0 +1,125 @@
+package engine
+
+// The end of a source, and of the selector's input. Neither is final: Put works on a source
+// that has ended.
+
+import (
+	"slices"
+
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+)
+
+// OnEnd calls next once the input has ended, until it returns nil. It is called again
+// after each MayEnd.
+func (in *Input) OnEnd(next func() Handler) { in.hooks.onEnd = append(in.hooks.onEnd, next) }
+
+// DelayEnd keeps the input from being Finished while owes reports that a rule has yet to
+// pass on some of its values. The rule calls MayEnd when it no longer has.
+func (in *Input) DelayEnd(owes func() bool) { in.hooks.delaysEnd = append(in.hooks.delaysEnd, owes) }
+
+// Finished reports whether no rule delays the end of the input.
+func (in *Input) Finished() bool {
+	return !slices.ContainsFunc(in.hooks.delaysEnd, func(owes func() bool) bool { return owes() })
+}
+
+// MayEnd is called when the functions of OnEnd may have something to do.
+func (in *Input) MayEnd() {
+	if in.endSeen {
+		in.queueEnd()
+	}
+}
+
+func (in *Input) queueEnd() {
+	if h := in.hooks; h != nil && len(h.onEnd) > 0 && !h.endIsQueued {
+		h.endIsQueued = true
+		in.e.hooks.ending.Push(in)
+		in.e.Ask(task.End)
+	}
+}
+
+// end returns the next handler for a source that has ended, or nil.
+func (e *Engine) end() Handler {
+	for ending := &e.hooks.ending; ending.Len() > 0; {
+		in := ending.First()
+		for i := 0; i < len(in.hooks.onEnd) && in.Ended(); i++ {
+			if h := in.hooks.onEnd[i](); h != nil {
+				return h
+			}
+		}
+		in.hooks.endIsQueued = false
+		ending.Pop()
+	}
+	return nil
+}
+
+// seeEnd is called when the input is found to have ended.
+func (in *Input) seeEnd() {
+	if !in.endSeen {
+		in.setEndSeen()
+		if in.stamps != nil {
+			in.stamps.End()
+		} else if in.e.watermark != nil {
+			in.e.watermark.CountUnstamped(-1)
+		}
+	}
+	in.MayEnd()
+}
+
+// setEndSeen also sees to it that the event clock hears if a value comes after all.
+func (in *Input) setEndSeen() {
+	in.endSeen = true
+	in.announced = in.announced || in.e.watermark != nil
+}
+
+// endNeedsPoll reports whether the input's close is something that must be received. That
+// of a channel has been if the input has Ended, but a mailbox knows of its own at once.
+func (in *Input) endNeedsPoll() bool { return in.Origin == store.Mailbox }
+
+// LookForEnd is for an input that is paused, and so is not polled. It reports whether the
+// input has newly turned out to have ended, with no close left to receive.
+func (in *Input) LookForEnd() bool {
+	if in.endSeen || in.endNeedsPoll() || !in.Ended() {
+		return false
+	}
+	in.seeEnd()
+	return true
+}
+
+// Woke is called when the queue with an ID has changed after it was found empty.
+func (e *Engine) Woke(id int32) { e.Inputs[id>>1].revive() }
+
+func (in *Input) revive() {
+	if !in.endSeen {
+		return
+	}
+	in.endSeen = false
+	if in.stamps != nil {
+		in.stamps.Revive()
+	} else if in.e.watermark != nil {
+		in.e.watermark.CountUnstamped(1)
+	}
+}
+
+// Expect changes the count of what will happen with no further input, such as a send that
+// blocks. The selector does not end while there is any.
+func (e *Engine) Expect(n int) { e.hooks.expected += n }
+
+// Awaits is called when no input is listened to. It reports whether the selector should
+// block all the same: something is expected, or a timer may yet free a paused input.
+func (e *Engine) Awaits() bool {
+	switch {
+	case e.hooks == nil:
+		return false
+	case e.hooks.expected > 0:
+		return true
+	case e.hooks.paused == 0 || !e.wall.HasTimer():
+		return false
+	}
+	for i := range e.Inputs {
+		if e.Inputs[i].isStalled() {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,90 @@
+package engine
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/joinery/joinery/internal/match"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+// A Pattern is what join.On and its kin describe, with its handler. It never changes.
+type Pattern struct {
+	match.Pattern
+	Handler Handler
+}
+
+// A Slot is one of a pattern.
+type Slot = match.Slot
+
+// pattern is a Pattern within one engine.
+type pattern struct {
+	match.Plan
+	handler   Handler
+	name      string
+	gathers   []gather
+	firstSlot int32 // the number of its first slot in the stats
+	patternState
+}
+
+// patternState is a pattern's part of the index. It is set when a value first suits a slot.
+type patternState struct {
+	removal   removal   // of one match
+	fewInputs [2]*Input // room for removal.inputs
+	keeps     bool      // some slot does
+	checked   bool      // it is a join, and a rule checks values of its slots before use
+	plain     bool      // a match needs nothing between the search and the handler
+}
+
+// Patterns yields the patterns in the order written, with their names.
+func (e *Engine) Patterns() iter.Seq2[*match.Plan, string] {
+	return func(yield func(*match.Plan, string) bool) {
+		for i := range e.patterns {
+			if p := &e.patterns[i]; !yield(&p.Plan, p.name) {
+				return
+			}
+		}
+	}
+}
+
+// inputOf returns the input that a slot is on.
+func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Number] }
+
+// prepare is called for each class that suits a slot of p.
+func (e *Engine) prepare(p *pattern, cls *class) {
+	if p.removal.inputs == nil {
+		e.planRemoval(p)
+	}
+	if cls.callsUser {
+		p.removal.simple = false
+	}
+	// The one value of a one-slot match has been checked a moment ago.
+	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
+		p.checked = true
+	}
+	slowGuard := p.Size > 1 && p.Guard != nil && e.HasRules()
+	p.plain = !p.keeps && !p.checked && !slowGuard && len(p.gathers) == 0
+}
+
+func (e *Engine) planRemoval(p *pattern) {
+	inputs := slices.Grow(p.fewInputs[:0], p.Size)[:p.Size]
+	for i := range p.Bindings {
+		b := &p.Bindings[i]
+		p.keeps = p.keeps || b.Keep
+		for at := b.At; at <= b.Newest() && !b.Keep; at++ {
+			inputs[at] = e.inputOf(b)
+		}
+	}
+	p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, inputs: inputs, simple: e.Watcher == nil && len(p.gathers) == 0}
+}
+
+// keepsNewest reports whether a match of p has its newest value in a slot that keeps it.
+func (p *pattern) keepsNewest(newest Value) bool {
+	for i := range p.Bindings {
+		b := &p.Bindings[i]
+		if b.Keep && b.Source == &newest.In.source && Cell(p.Match[b.Newest()]) == newest.Cell {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,149 @@
+package engine
+
+// How values come in from the members of the host's set. The ID of a member is twice the
+// number of its input, plus its way.
+
+import (
+	"reflect"
+
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+// Receive deals with what the member with an ID has just done.
+func (e *Engine) Receive(id int32) Handler { return e.Inputs[id>>1].receive(id & 1) }
+
+func (in *Input) receive(via store.Way) Handler {
+	e, st := in.e, in.Store
+	if !st.Staged {
+		in.polledWithoutValue()
+		return nil
+	}
+	c := e.number(st, via)
+	if in.announced {
+		in.announce(c)
+	}
+
+	in.e.asked = Value{in, c}
+	cls := in.sole
+	if cls == nil {
+		cls = in.classify(c)
+	}
+	if cls.early {
+		if h := in.admitArrival(c, cls); h != nil {
+			return h
+		}
+	}
+	return in.offer(c, cls)
+}
+
+// number gives the staged value its age, and returns its cell.
+func (e *Engine) number(st *store.Store, via store.Way) Cell {
+	e.seq++
+	st.Last[via&1] = e.seq
+	st.Taken[via&1]++
+	return st.Next
+}
+
+// Woken is Receive after the selector was blocked, and so time has passed.
+func (e *Engine) Woken(id int32) Handler {
+	e.wall.Refresh()
+	if e.watermark != nil {
+		e.watermark.RunOn()
+	}
+	return e.Receive(id)
+}
+
+// ReceiveNow receives from one way of the input out of turn, unless it is paused, and
+// reports whether the way had a value or its close.
+func (in *Input) ReceiveNow(via store.Way) (h Handler, received bool) {
+	if !in.Fetch(via) {
+		return nil, false
+	}
+	return in.receive(via), true
+}
+
+// announce tells the event clock and the Watcher of a staged value.
+func (in *Input) announce(c Cell) {
+	e := in.e
+	if e.watermark != nil {
+		in.revive()
+	}
+	if in.stamps != nil {
+		in.stamps.Hear()
+	}
+	if e.Watcher != nil {
+		in.commit() // an event has the value's sequence number
+		e.tellOne(watch.Arrived, in, c)
+	}
+}
+
+// admitArrival admits a value before it is offered. It returns the handler of a rule that
+// takes it there and then, or nil.
+func (in *Input) admitArrival(c Cell, cls *class) Handler {
+	in.admit(c, cls)
+	return cls.arrive(c)
+}
+
+func (cls *class) arrive(c Cell) Handler {
+	for i := 0; cls.hooks != nil && i < len(cls.hooks.onArrival); i++ {
+		if h := cls.hooks.onArrival[i](c); h != nil {
+			return h
+		}
+	}
+	return nil
+}
+
+// polledWithoutValue handles a poll that brought nothing: the source has closed, or a
+// sender has found its mailbox full.
+func (in *Input) polledWithoutValue() {
+	switch {
+	case in.Crowded:
+		in.Crowded = false
+		in.dismissAllGone()
+	case in.e.HasRules() && in.Ended():
+		in.seeEnd()
+	}
+}
+
+// dismissAllGone asks the checks about every value, to make room in an actor's mailbox.
+func (in *Input) dismissAllGone() {
+	if !in.Has(Checks) {
+		return
+	}
+	for _, c := range in.Cells(func(t reflect.Type) bool { return in.isCovered(t, Checks) }) {
+		in.DismissIfGone(c)
+	}
+}
+
+// maxBurst is the most values that are received with one reading of the clock.
+const maxBurst = 32
+
+// mayBurst reports whether no user code runs for a value of the input's sole class, and no
+// other input could want a turn.
+func (in *Input) mayBurst(cls *class) bool {
+	e := in.e
+	return len(e.Inputs) == 1 && cls.match.Index == nil && !cls.early && !cls.callsUser && in.Gate == nil
+}
+
+// Bursts reports whether the engine has such an input, for which ReceiveBurst may replace Receive.
+func (e *Engine) Bursts() bool { return e.bursts }
+
+// ReceiveBurst goes on receiving from the member with an ID. Next to no time passes between
+// its values, so the loop's look at the clock and the context is left out, which costs as
+// much as all else that is done for one. There is nothing to offer them to, so they stay.
+func (e *Engine) ReceiveBurst(id int32) {
+	in, via := &e.Inputs[0], id&1
+	member, left := in.Alone(via), maxBurst
+	if member == nil {
+		left = 1
+	}
+	for in.Staged {
+		in.stay(e.number(in.Store, via), in.sole, true)
+		left--
+		if left == 0 || e.todo != 0 || in.full || !member.Poll() {
+			return
+		}
+	}
+	in.polledWithoutValue()
+}

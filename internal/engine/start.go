@@ -1,0 +1,107 @@
+package engine
+
+// The stores are the truth, and all else is an index that Start can build again. That one
+// mechanism takes over from another selector, repairs the index after a panic, and gives
+// back memory.
+
+import (
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+)
+
+// Start builds the index from the stores, which the caller holds. The values that wait in
+// them are offered again by the steps that follow. The engine must be new, or dropped.
+func (e *Engine) Start() {
+	e.wall = clock.NewWall(e.host)
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		in.Shrink()
+		if len(in.Seq) > store.Smallest {
+			e.room += len(in.Seq)
+		}
+		in.bound = MaxWaiting
+		in.announced = e.Watcher != nil
+		in.stored = in.Newest()
+		e.seq = max(e.seq, in.Newest())
+		e.waiting += in.Live
+	}
+	e.host.Listen()
+	if e.stats != nil {
+		e.restartStats()
+	}
+	if e.HasRules() {
+		e.attachRules()
+	}
+	for i := range e.patterns {
+		if p := &e.patterns[i]; len(p.gathers) > 0 {
+			p.attachGathers()
+		}
+	}
+	if e.watermark != nil {
+		e.startEventTime()
+	}
+	e.finder.Start(e.host, e.Factory)
+	if e.waiting == 0 {
+		return
+	}
+	for i := range e.Inputs {
+		e.Inputs[i].checkBound()
+	}
+	e.needBacklog()
+	e.Ask(task.Resume)
+}
+
+// Suspend is called at the end of each call of the selector.
+func (e *Engine) Suspend() {
+	if e.watermark != nil {
+		e.watermark.Leave()
+	}
+	e.Publish()
+}
+
+// Drop lets go of the index. The stats stay as they are.
+func (e *Engine) Drop() {
+	e.state = state{wall: clock.NewWall(e.host)}
+	e.Gathered = nil
+	e.finder.Drop()
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		in.inputState = inputState{}
+		in.source.Drop()
+	}
+	for i := range e.patterns {
+		p := &e.patterns[i]
+		p.patternState = patternState{}
+		for j := range p.gathers {
+			p.gathers[j].Gather = nil
+		}
+	}
+}
+
+// restart builds the index again within a call.
+func (e *Engine) restart() {
+	e.Suspend()
+	e.Drop()
+	e.Start()
+}
+
+// Seq returns the last sequence number given out.
+func (e *Engine) Seq() uint64 { return e.seq }
+
+const (
+	// spareRoom is the room that is not worth building the index again for.
+	spareRoom = 8192
+	// classRoom is the weight of a class, in values. Many filters can make many classes.
+	classRoom = 4
+)
+
+// Oversized reports whether less than a quarter of the index is in use. The values
+// removed since it was full then pay for building it again.
+func (e *Engine) Oversized() bool { return e.room >= 4*e.waiting+spareRoom }
+
+func (e *Engine) checkSize() {
+	if e.Oversized() {
+		e.Ask(task.Rebuild)
+	}
+}

@@ -1,0 +1,116 @@
+package engine
+
+// What the engine tells package stats.
+
+import (
+	"fmt"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/match"
+	"github.com/joinery/joinery/internal/stats"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+// keepStats numbers the slots of all patterns in the order written, as a report does.
+func (e *Engine) keepStats() {
+	var slots []stats.Slot
+	for i := range e.patterns {
+		p := &e.patterns[i]
+		p.firstSlot = int32(len(slots))
+		for _, b := range p.Bindings {
+			slot := stats.Slot{Pattern: i, Source: b.Source.Number}
+			if !b.Keep {
+				slot.Takes = int64(b.Count)
+			}
+			slots = append(slots, slot)
+		}
+	}
+	e.stats = stats.New(len(e.Inputs), len(e.patterns), slots)
+	for i := range e.Inputs {
+		e.Inputs[i].stats = &e.stats.Sources[i]
+	}
+}
+
+func (e *Engine) restartStats() {
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		e.stats.Restart(in.stats, int64(in.Live))
+	}
+}
+
+// countClass has the stats count a new class, which suits the given slots.
+func (in *Input) countClass(cls *class, slots []*match.Binding) {
+	e := in.e
+	// If one pattern takes each value at once, any that waits is yet to be offered to its slot.
+	if in.sole != nil && in.hooks == nil && !cls.early && len(slots) == 1 && slots[0].Plan.Size == 1 {
+		return
+	}
+	numbers := make([]int, len(slots))
+	for i, b := range slots {
+		numbers[i] = int(e.patterns[b.Plan.Number].firstSlot + b.Index)
+	}
+	unclaimed := ""
+	if t := cls.typ.Dynamic; in.dynamic && !in.source.Admits(t) && !in.isCovered(t, Takes) {
+		unclaimed = fmt.Sprint(t)
+	}
+	waiting := &in.stats.Waiting
+	if in.sole == nil {
+		waiting = new(stats.Gauge)
+		cls.waiting = waiting
+	}
+	e.stats.AddClass(in.stats, waiting, numbers, unclaimed)
+}
+
+// ReportOldest has the stats show the age of a wait on one of the input's clocks, for which
+// began is asked. It returns what to call when that may have changed, or nil.
+func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool)) (changed func()) {
+	if in.stats == nil {
+		return nil
+	}
+	return in.e.stats.AddOldest(in.stats, on.IsEvent(), began)
+}
+
+// count changes the number of a class's values.
+func (in *Input) count(cls *class, n int) {
+	if cls.waiting != nil {
+		in.e.stats.Add(cls.waiting, int64(n))
+	}
+}
+
+// countRemoval counts a match as one firing, from which the values of its slots follow.
+func (e *Engine) countRemoval(r *removal) {
+	e.publish()
+	p := r.pattern
+	if p == nil {
+		r.from.stats.Left[r.kind].Add(int64(len(r.handles)))
+		return
+	}
+	e.stats.Fired[p.Number].Add(1)
+	for _, g := range p.gathers {
+		if !g.Keep {
+			g.in.stats.Left[watch.Matched].Add(int64(len(g.Found)))
+		}
+	}
+}
+
+// Publish brings up to date what Report returns.
+func (e *Engine) Publish() {
+	if e.stats != nil {
+		e.publish()
+	}
+}
+
+func (e *Engine) publish() {
+	e.stats.Publish()
+	if e.watermark == nil || !e.watermark.Changed() {
+		return
+	}
+	heldBy := ""
+	if slowest := e.watermark.Slowest(); slowest != nil {
+		heldBy = e.Inputs[slowest.Number].Label()
+	}
+	e.stats.PublishClock(e.watermark.Snapshot(), heldBy)
+}
+
+// Report may be called from any goroutine, on an engine that keeps stats.
+func (e *Engine) Report() stats.Report { return e.stats.Report(e.host.Now()) }

@@ -1,0 +1,110 @@
+package engine
+
+// How the tasks of package task are run.
+
+import "github.com/joinery/joinery/internal/task"
+
+// Work does one piece of a task. It returns the handler to run, if there is one, and
+// reports progress if it did anything else that the earlier tasks may care about. Work
+// that did neither is not called again until its task is asked for.
+type Work func() (h Handler, progress bool)
+
+type taskWork struct {
+	task task.Task
+	work Work
+}
+
+// On has work called for a task, after any that was given for it before.
+func (e *Engine) On(t task.Task, work Work) { e.hooks.work = append(e.hooks.work, taskWork{t, work}) }
+
+// Ask has a task run before the next receive. Work that asks for its own task, and
+// reports no progress, is called once before each receive.
+func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
+
+// Busy reports whether a task has been asked for. If so, or if a wall timer is due, Step must
+// be called before anything is received. It begins a round of the loop, in which the wall
+// clock is read at most once, but for after a guard.
+func (e *Engine) Busy() bool {
+	e.wall.Refresh()
+	e.asked.Cell = 0
+	return e.todo != 0
+}
+
+// Step does the most urgent thing, which may give a handler to run. It reports ready if
+// there was nothing, and a value may be received.
+func (e *Engine) Step() (h Handler, ready bool) {
+	if e.watermark != nil {
+		e.watermark.RunOn()
+	}
+	if e.wall.HasDue() {
+		e.Ask(task.Deadline)
+	}
+	for todo := e.todo; todo != 0; todo.Clear(todo.First()) {
+		t := todo.First()
+		if t == task.Repair || t == task.Rebuild {
+			e.restart()
+			return nil, false
+		}
+		e.todo.Clear(t)
+		if h, progress := e.do(t); h != nil || progress {
+			e.Ask(t)
+			return h, false
+		}
+	}
+	return nil, true
+}
+
+func (e *Engine) do(t task.Task) (h Handler, progress bool) {
+	switch t {
+	case task.Resume:
+		return nil, e.resume()
+	case task.Admit:
+		return e.admitPutNow()
+	case task.Deadline:
+		return e.runDue()
+	case task.Offer:
+		return e.offerStored()
+	case task.Silence:
+		return e.tryUnheard()
+	case task.End:
+		return e.end(), false
+	case task.Overrun:
+		return nil, e.findOverrun()
+	case task.RunOn:
+		e.watermark.RunOn()
+		return nil, false
+	}
+	return e.doWork(t)
+}
+
+func (e *Engine) doWork(t task.Task) (h Handler, progress bool) {
+	if e.hooks == nil {
+		return nil, false
+	}
+	for _, w := range e.hooks.work {
+		if w.task != t {
+			continue
+		}
+		if h, progress := w.work(); h != nil || progress {
+			return h, progress
+		}
+	}
+	return nil, false
+}
+
+// Idle is called when no input has a value. It reports ready if the selector may block or
+// end, and is otherwise like Step.
+func (e *Engine) Idle() (h Handler, ready bool) {
+	for t := task.IdleRetryPause; e.hooks != nil && t < task.Last; t++ {
+		if h, progress := e.doWork(t); h != nil || progress {
+			return h, false
+		}
+	}
+	return nil, true
+}
+
+// Last is called instead of ending. It returns a handler that must run first, or nil.
+func (e *Engine) Last() Handler {
+	h, _ := e.doWork(task.Last)
+	return h
+}

@@ -1,0 +1,16 @@
+package rules
+
+import "github.com/joinery/joinery/internal/engine"
+
+// Discard describes Source.Discard. It has no state: the engine asks Gone whenever a value
+// is about to be used, and for all values when a sender finds a mailbox full.
+type Discard struct {
+	On
+	repeatable
+	Gone func(Cell) bool
+}
+
+// Attach implements engine.Rule.
+func (r *Discard) Attach(in *engine.Input) {
+	in.Cover(engine.Cover{View: r.View, Traits: engine.Checks, Attach: func(h *engine.Hooks) { h.Check(r.Gone) }})
+}

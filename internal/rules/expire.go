@@ -1,0 +1,323 @@
+package rules
+
+import (
+	"math"
+	"time"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+// Expire describes Source.Expire, or with At set Source.ExpireAt.
+//
+// A value has only the earliest of its deadlines. It is in the queue of the rule that gave
+// it that one, and each queue has one timer, for its first value.
+type Expire struct {
+	On
+	repeatable
+	After   time.Duration
+	At      func(Cell) time.Time
+	Handler engine.Handler
+}
+
+// expiries is the Expire rules of one input.
+type expiries struct {
+	in     *engine.Input
+	rules  []*expiry
+	queues []*expiryQueue
+	column *index.Column // links all the queues; nil until there is one
+
+	// By cell, and only for values that an ExpireAt covers.
+	queueOf *[]int32         // its place in queues plus one, or 0 for no deadline
+	named   *[]clock.Instant // the deadline, if it is one that the value has named
+}
+
+// An expiry is one rule within a selector.
+type expiry struct {
+	*Expire
+	all    *expiries
+	queues [2]*expiryQueue // by the number of the clock; nil until a value needs it
+}
+
+// An expiryQueue is the values that one rule will expire on one clock, by deadline.
+type expiryQueue struct {
+	*expiry
+	clock         *clock.Clock
+	timer         clock.Timer
+	queue         index.Queue
+	order         index.Order
+	number        int32  // for queueOf
+	oldestChanged func() // nil unless the stats show the age of its first
+}
+
+// A lifetime is the rules that cover one class. It gives each value its deadline.
+type lifetime struct {
+	all      *expiries
+	clock    *clock.Clock
+	shortest *expiry   // of those with a duration
+	naming   []*expiry // those with At
+}
+
+// expirer does the tasks of all the Expire rules of a selector.
+type expirer struct{ e *engine.Engine }
+
+// Attach implements engine.Rule.
+func (r *Expire) Attach(in *engine.Input) {
+	e := in.Engine()
+	scope.Shared(e.Scope(), func(x *expirer) {
+		x.e = e
+		e.On(task.Suspect, x.expireSuspect)
+		e.On(task.Unstick, x.expireAhead)
+	})
+	all := scope.Shared(in.Scope(), func(all *expiries) {
+		all.in = in
+		if in.StuckCell() != 0 {
+			e.Ask(task.Suspect)
+		}
+	})
+	x := &expiry{Expire: r, all: all}
+	all.rules = append(all.rules, x)
+	traits := engine.Takes | engine.Eager | engine.Deadlines
+	if r.At == nil {
+		traits |= engine.NoUserCode
+	}
+	in.Cover(engine.Cover{View: r.View, Traits: traits, Attach: x.cover})
+}
+
+func (x *expiry) cover(h *engine.Hooks) {
+	l := scope.Shared(h.Scope(), func(l *lifetime) {
+		*l = lifetime{all: x.all, clock: h.Clock()}
+		h.Track(engine.Admitted, l)
+		h.SetDeadline(l.deadline)
+	})
+	if x.At == nil {
+		if l.shortest == nil || x.After < l.shortest.After {
+			l.shortest = x
+		}
+		return
+	}
+	l.naming = append(l.naming, x)
+	h.AdmitFirst() // its deadline may have passed before it came
+	if len(l.naming) == 1 && l.clock.MayPostpone() {
+		h.OnArrival(l.expireIfPast)
+	}
+}
+
+// Add implements engine.Tracker.
+func (l *lifetime) Add(c Cell) {
+	if len(l.naming) == 0 {
+		l.shortest.queueOn(l.clock).add(c)
+		return
+	}
+	all := l.all
+	if all.queueOf == nil {
+		all.queueOf = index.Array[int32](all.in.Pool())
+		all.named = index.Array[clock.Instant](all.in.Pool())
+	}
+	first, due := l.earliest(c)
+	if first == nil {
+		*index.At(all.queueOf, c) = 0
+		return
+	}
+	q := first.queueOn(l.clock)
+	*index.At(all.queueOf, c) = q.number
+	*index.At(all.named, c) = due
+	q.add(c)
+}
+
+// earliest returns the rule that is due first for a value, if any ever is.
+func (l *lifetime) earliest(c Cell) (first *expiry, due clock.Instant) {
+	if l.shortest != nil {
+		first, due = l.shortest, l.clock.Began(c).Add(l.shortest.After)
+	}
+	for _, x := range l.naming {
+		t := x.At(c)
+		if t.IsZero() {
+			continue
+		}
+		if at := l.clock.At(t); first == nil || at.Before(due) {
+			first, due = x, at
+		}
+	}
+	return first, due
+}
+
+// Remove implements engine.Tracker.
+func (l *lifetime) Remove(c Cell) {
+	if q := l.queueOf(c); q != nil {
+		q.remove(c)
+	}
+}
+
+// queueOf returns the queue that an admitted value is in, or nil.
+func (l *lifetime) queueOf(c Cell) *expiryQueue {
+	if len(l.naming) == 0 {
+		return l.shortest.queues[l.clock.Number()]
+	}
+	if n := (*l.all.queueOf)[c]; n > 0 {
+		return l.all.queues[n-1]
+	}
+	return nil
+}
+
+func (l *lifetime) deadline(c Cell) (at clock.Instant, has bool) {
+	if q := l.queueOf(c); q != nil {
+		return q.deadline(c).At, true
+	}
+	return at, false
+}
+
+// expireIfPast takes a new value that names a time in the past. Postponing a deadline is
+// for a value that came in time, so this one must not get the chance to match.
+func (l *lifetime) expireIfPast(c Cell) engine.Handler {
+	q := l.queueOf(c)
+	if q == nil || q.At == nil || !l.all.in.Engine().Wall().Reached(q.deadline(c).At) {
+		return nil
+	}
+	return q.expire(c)
+}
+
+func (x *expiry) queueOn(k *clock.Clock) *expiryQueue {
+	q := &x.queues[k.Number()]
+	if *q == nil {
+		*q = x.newQueue(k)
+	}
+	return *q
+}
+
+func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
+	all := x.all
+	if all.column == nil {
+		all.column = all.in.Pool().Column(nil)
+	}
+	q := &expiryQueue{expiry: x, clock: k, number: int32(len(all.queues) + 1)}
+	q.timer.Alarm = q
+	q.order.Lists = &all.column.Lists
+	q.order.Less = func(a, b Cell) bool { return q.deadline(a).Before(q.deadline(b)) }
+	if x.At == nil {
+		q.oldestChanged = all.in.ReportOldest(k, q.firstBegan)
+	}
+	all.queues = append(all.queues, q)
+	return q
+}
+
+// deadline returns that of a value in the queue. A duration needs no room for each value.
+func (q *expiryQueue) deadline(c Cell) clock.Deadline {
+	seq := q.all.in.Seq[c]
+	if q.At != nil {
+		return clock.ValueDeadline((*q.all.named)[c], seq)
+	}
+	return clock.ValueDeadline(q.clock.Began(c).Add(q.After), seq)
+}
+
+// add starts the wait of a value, if that has not begun, since it looks at its deadline.
+func (q *expiryQueue) add(c Cell) {
+	wasEmpty := q.queue.Empty()
+	q.order.Add(&q.queue, c)
+	q.clock.Waits++
+	if wasEmpty || q.order.First(&q.queue) == c {
+		q.clock.Arm(&q.timer, q.deadline(c))
+		q.changed()
+	}
+}
+
+func (q *expiryQueue) remove(c Cell) {
+	q.order.Remove(&q.queue, c)
+	q.clock.Waits--
+	q.changed()
+}
+
+func (q *expiryQueue) changed() {
+	if q.oldestChanged != nil {
+		q.oldestChanged()
+	}
+}
+
+func (q *expiryQueue) firstBegan() (at clock.Instant, waits bool) {
+	if q.queue.Empty() {
+		return at, false
+	}
+	return q.clock.Began(q.order.First(&q.queue)), true
+}
+
+// Next implements engine.Alarm.
+func (q *expiryQueue) Next() (d clock.Deadline, has bool) {
+	if q.queue.Empty() {
+		return d, false
+	}
+	return q.deadline(q.order.First(&q.queue)), true
+}
+
+// OnDue implements engine.Alarm.
+func (q *expiryQueue) OnDue() engine.Handler { return q.expire(q.order.First(&q.queue)) }
+
+func (x *expiry) expire(c Cell) engine.Handler { return x.all.in.Hand(watch.Expired, c, x.Handler) }
+
+// expireAhead lets the values of a full source, whose own stamps cannot move the event
+// clock, expire by the time of the others. Without it the source would stay full.
+func (x *expirer) expireAhead() (h engine.Handler, progress bool) {
+	source, now := x.e.Watermark().Stuck()
+	if source == nil {
+		return nil, false
+	}
+	all := scope.Find[expiries](x.e.Inputs[source.Number].Scope())
+	if all == nil {
+		return nil, false
+	}
+	var first *expiryQueue
+	due := clock.ValueDeadline(now, math.MaxUint64)
+	for _, q := range all.queues {
+		if d, has := q.Next(); has && q.clock == &source.Clock && d.Before(due) {
+			first, due = q, d
+		}
+	}
+	if first == nil {
+		return nil, false
+	}
+	return first.OnDue(), false
+}
+
+// expireSuspect takes a value that makes user code panic, once its time is up. It could
+// never get as far as a queue, and would otherwise stop every selector for good.
+func (x *expirer) expireSuspect() (h engine.Handler, progress bool) {
+	for i := range x.e.Inputs {
+		in := &x.e.Inputs[i]
+		all := scope.Find[expiries](in.Scope())
+		if all == nil {
+			continue
+		}
+		c, wait := in.Suspect()
+		if c == 0 {
+			continue
+		}
+		var longest *expiry
+		longestLate := time.Duration(-1)
+		for _, rule := range all.rules {
+			if late := rule.lateness(c, wait); late > longestLate && rule.View.MayHave(c) {
+				longest, longestLate = rule, late
+			}
+		}
+		if longest != nil {
+			return longest.expire(c), false
+		}
+	}
+	return nil, false
+}
+
+// lateness returns for how long the rule has been due for a suspect. It is negative if the
+// rule is not, or that cannot be told.
+func (x *expiry) lateness(c Cell, wait clock.StuckWait) time.Duration {
+	if x.At == nil {
+		return wait.Beyond(x.After)
+	}
+	var at time.Time
+	if !x.View.Admits(x.all.in.TypeOf(c)) || !store.Survives(func() { at = x.At(c) }) || at.IsZero() {
+		return -1
+	}
+	return wait.Past(at)
+}

@@ -1,0 +1,143 @@
+package rules
+
+import (
+	"slices"
+
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/match"
+	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// Priority describes Source.Priority.
+type Priority struct {
+	On
+	Less func(a, b Cell) bool // by the user's comparison, and then by age
+}
+
+// A priority has the admitted values of a view in a queue for each key. It holds all but
+// the first of a queue, so no table or matcher need know of the order.
+type priority struct {
+	*Priority
+	in    *engine.Input
+	byKey match.ByKey[rivals]
+	order index.Order
+}
+
+// rivals is the values of one key.
+type rivals struct {
+	queue index.Queue
+	first Cell // kept apart, since finding it in the queue may take a comparison
+}
+
+// prioritised marks a class that a Priority has, since only the first written counts.
+type prioritised struct{}
+
+// Attach implements engine.Rule.
+func (r *Priority) Attach(in *engine.Input) {
+	addRanking(in, ranking{r.View, r.Less})
+	var p *priority // nil until a value needs it
+	in.Cover(engine.Cover{View: r.View, Traits: engine.Eager, Attach: func(h *engine.Hooks) {
+		scope.Shared(h.Scope(), func(*prioritised) {
+			if p == nil {
+				p = r.newPriority(in)
+			}
+			h.Track(engine.Admitted, p)
+			h.HoldIf(p.isBehind)
+		})
+	}})
+}
+
+func (r *Priority) newPriority(in *engine.Input) *priority {
+	p := &priority{Priority: r, in: in, byKey: match.NewByKey[rivals](in.Column(r.View), r.View.Keys)}
+	p.order = index.Order{Lists: &p.byKey.Lists, Less: r.Less}
+	return p
+}
+
+func (p *priority) isBehind(c Cell) bool { return p.byKey.Of(c).first != c }
+
+// Add implements engine.Tracker.
+func (p *priority) Add(c Cell) {
+	same := p.byKey.Enter(c)
+	p.order.Add(&same.queue, c)
+	switch {
+	case same.first == 0:
+		same.first = c
+	case p.Less(c, same.first):
+		p.in.Hold(same.first)
+		same.first = c
+	}
+}
+
+// Remove implements engine.Tracker.
+func (p *priority) Remove(c Cell) {
+	same := p.byKey.Of(c)
+	p.order.Remove(&same.queue, c)
+	if same.first != c {
+		return
+	}
+	same.first = p.order.First(&same.queue)
+	if same.first == 0 {
+		p.byKey.Vacate(c)
+	} else {
+		p.in.Release(same.first)
+	}
+}
+
+// Unrepeatable implements engine.Rule. A value that is released becomes the newest for
+// fairness, and a new process could not know in which order that happened.
+func (r *Priority) Unrepeatable(e *engine.Engine, logged *store.Store) string {
+	if r.View.Store != logged || r.ageIsNeverCompared(e) {
+		return ""
+	}
+	return "Priority: the order of promotions is not stored, and could decide a match here; " +
+		"use its view in one pattern, whose slots all have the key of that view and are in no other pattern"
+}
+
+// ageIsNeverCompared reports whether a released value is the only one that could fill its
+// slot, in the only pattern that could fire.
+func (r *Priority) ageIsNeverCompared(e *engine.Engine) bool {
+	for p := range e.Patterns() {
+		if !uses(p, r.View) {
+			continue
+		}
+		for _, s := range p.Slots {
+			if !sameKeys(s.View, r.View) || s.View.Overlaps(r.View) && !isPrioritised(e, s.View) {
+				return false
+			}
+			if patternsUsing(e, s.View) > 1 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func uses(p *match.Plan, v *store.View) bool {
+	return slices.ContainsFunc(p.Slots, func(s match.Slot) bool { return s.View.Overlaps(v) })
+}
+
+func patternsUsing(e *engine.Engine, v *store.View) (n int) {
+	for p := range e.Patterns() {
+		if uses(p, v) {
+			n++
+		}
+	}
+	return n
+}
+
+// isPrioritised reports whether one Priority covers all of a view.
+func isPrioritised(e *engine.Engine, v *store.View) bool {
+	for r := range e.Rules() {
+		if p, ok := r.(*Priority); ok && v.Within(p.View) {
+			return true
+		}
+	}
+	return false
+}
+
+func sameKeys(a, b *store.View) bool {
+	lacks := func(k *store.Key) bool { return b.Key(k.Type) == nil }
+	return len(a.Keys) == len(b.Keys) && !slices.ContainsFunc(a.Keys, lacks)
+}

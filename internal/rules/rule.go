@@ -1,0 +1,56 @@
+// Package rules has the rules of package join, one in each file and with all its state.
+//
+// A rule is a description that never changes, such as [Expire]. Its Attach makes the state
+// for one selector and hooks that into the engine, which knows no rule by name. A rule
+// calls no other rule: they meet only in the engine, in the order that package task fixes.
+//
+// docs/architecture.md has the steps for adding one.
+package rules
+
+import (
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// A Cell is the place of a value in its store.
+type Cell = engine.Cell
+
+// On is the part that all rules have.
+type On struct{ View *store.View }
+
+// Subject implements engine.Rule.
+func (on On) Subject() *store.View { return on.View }
+
+// repeatable is embedded in a rule all of whose state follows from the values that wait, the
+// times at which they began to, and the clocks.
+type repeatable struct{}
+
+// Unrepeatable implements engine.Rule.
+func (repeatable) Unrepeatable(*engine.Engine, *store.Store) string { return "" }
+
+// rankings is how a rule that puts the values of a view in order of importance tells those
+// that choose among them. It is in the scope of an input.
+type rankings struct{ all []ranking }
+
+type ranking struct {
+	view   *store.View
+	before func(a, b Cell) bool
+}
+
+func addRanking(in *engine.Input, r ranking) {
+	rs := scope.Shared(in.Scope(), func(*rankings) {})
+	rs.all = append(rs.all, r)
+}
+
+// rankingOver returns the first order that covers all of a view, or nil.
+func rankingOver(in *engine.Input, v *store.View) (before func(a, b Cell) bool) {
+	if rs := scope.Find[rankings](in.Scope()); rs != nil {
+		for _, r := range rs.all {
+			if v.Within(r.view) {
+				return r.before
+			}
+		}
+	}
+	return nil
+}

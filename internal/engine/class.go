@@ -15,7 +15,7 @@ type class struct {
 	match   match.Class
 	hooks   *Hooks // nil if no rule covers it
 	typ     *classify.Type
-	settled uint64       // its values up to this sequence number have
+	settled uint64       // the sequence number of the last value to settle
 	waiting *stats.Gauge // nil unless the stats count it apart from its input
 	number  int32
 
@@ -116,7 +116,7 @@ func (in *Input) numberClass(cls *class) {
 }
 
 // attachCovers lets the rules hook into a new class. Its clock, and whether anything
-// accepts it, are settled first, so that they do not depend on the order of the rules.
+// accepts it, are worked out first, so that they do not depend on the order of the rules.
 func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	var covers []Cover
 	for _, c := range in.hooks.covers {
@@ -142,7 +142,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 			fallsBack = fallsBack || isFallback
 		}
 	}
-	if fallsBack {
+	if fallsBack { // no value will wait, so the other hooks would only cost time
 		h = &Hooks{clock: h.clock, stamp: h.stamp, checks: h.checks, screens: h.screens}
 	}
 	cls.hooks = h

@@ -12,7 +12,7 @@
 //
 // A value that has just been received is staged: it is in its store's next free cell, and
 // most that match at once never get further. It is classified and then offered, which is
-// the one way to the rules and the patterns. If it stays, it is committed to its store and
+// the one way to the screens and the patterns. If it stays, it is committed to its store and
 // reaches up to three phases, each of which puts it in more of the index:
 //
 //   - [Admitted]: it waits, and has a class.
@@ -23,8 +23,8 @@
 //
 // # Invariants
 //
-//   - Nothing is received while a task is to be done, such as offering a stored value. So
-//     the values of a class are admitted and settle in order of age, and none is read ahead.
+//   - Nothing is received while a value of the backlog is yet to be offered. So the values
+//     of a class are admitted and settle in order of age, and none is read ahead.
 //   - A value leaves its store after its handler's arguments are read and before the
 //     handler runs, so the handler may use the sources, or panic.
 //   - After any other panic the stores are whole, and the index is thrown away.

@@ -74,10 +74,10 @@ type state struct {
 	room    int // roughly how many values the index has grown to hold
 
 	leaving *removal // what Consume will remove
-	asked   Value    // the value that user code is being asked about, to blame for a panic; none if its cell is 0
+	asked   Value    // the one to blame if user code panics now; none if its cell is 0
 	retry   Ref      // the value to offer before any other
-	overrun *Input   // for Overrun
-	bursts  bool     // for Bursts
+	overrun *Input   // one that has reached the default bound
+	bursts  bool     // its one input may be received from in bursts
 
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog

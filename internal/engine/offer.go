@@ -3,11 +3,7 @@ package engine
 // The one way by which a value meets the rules and the patterns, whether it has just been
 // received or was stored.
 
-import (
-	"github.com/joinery/joinery/internal/index"
-	"github.com/joinery/joinery/internal/stats"
-	"github.com/joinery/joinery/internal/task"
-)
+import "github.com/joinery/joinery/internal/task"
 
 // offer returns the handler that takes a value, if one does. Otherwise the value has been
 // dropped, or has settled, or is put off because something else must happen first.
@@ -131,73 +127,4 @@ func (in *Input) putOff(c Cell, cls *class) {
 	}
 	in.e.retry = in.Ref(c)
 	in.e.Ask(task.Offer)
-}
-
-// commit makes the staged value wait, under the last sequence number given out.
-func (in *Input) commit() {
-	e := in.e
-	e.room += in.Commit(e.seq)
-	e.waiting++
-	if in.stats != nil {
-		e.stats.Add(&in.stats.Waiting, 1)
-	}
-}
-
-// admit gives a value its class, and makes it wait if it is still staged.
-func (in *Input) admit(c Cell, cls *class) {
-	if in.Staged {
-		in.commit()
-	}
-	cls.typ.Admitted = in.Seq[c]
-	if in.sole == nil {
-		*index.At(in.catalog.numbers, c) = cls.number
-		in.count(cls, 1)
-	}
-	if cls.onAdmit {
-		in.tellAdmitted(c, cls)
-	}
-}
-
-func (in *Input) tellAdmitted(c Cell, cls *class) {
-	h := cls.hooks
-	if cls.stamped {
-		in.stamps.SetStamp(c, h.stamp(c))
-	}
-	if len(h.holds) > 0 {
-		in.setEligible(c, false)
-	}
-	for _, t := range h.trackers[Admitted] {
-		t.Add(c)
-	}
-}
-
-// stay settles a value that has been offered, as eligible or as held.
-func (in *Input) stay(c Cell, cls *class, eligible bool) {
-	if in.Staged {
-		in.admit(c, cls)
-	}
-	if cls.onEligible && eligible {
-		in.tellEligible(c, cls.hooks)
-	}
-	seq := in.Seq[c]
-	if seq <= cls.settled { // it was held, and has been released
-		return
-	}
-	cls.settled = seq
-	for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
-		cls.onSettle[i].Add(c)
-	}
-	in.checkBound()
-	if in.stats != nil && cls.settled%stats.MaxLag == 0 {
-		in.e.publish()
-	}
-}
-
-func (in *Input) tellEligible(c Cell, h *Hooks) {
-	for _, t := range h.trackers[Eligible] {
-		t.Add(c)
-	}
-	if len(h.holds) > 0 {
-		in.setEligible(c, true)
-	}
 }

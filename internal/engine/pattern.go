@@ -31,7 +31,7 @@ type pattern struct {
 type patternState struct {
 	removal   removal   // of one match
 	fewInputs [2]*Input // room for removal.inputs
-	keeps     bool      // some slot does
+	keeps     bool      // some slot keeps its values
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler
 }
@@ -50,7 +50,7 @@ func (e *Engine) Patterns() iter.Seq2[*match.Plan, string] {
 // inputOf returns the input that a slot is on.
 func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Number] }
 
-// prepare is called for each class that suits a slot of p.
+// prepare works out what a match of p needs, given one more class that suits a slot of it.
 func (e *Engine) prepare(p *pattern, cls *class) {
 	if p.removal.inputs == nil {
 		e.planRemoval(p)
@@ -75,7 +75,8 @@ func (e *Engine) planRemoval(p *pattern) {
 			inputs[at] = e.inputOf(b)
 		}
 	}
-	p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, inputs: inputs, simple: e.Watcher == nil && len(p.gathers) == 0}
+	p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, inputs: inputs}
+	p.removal.simple = e.Watcher == nil && len(p.gathers) == 0
 }
 
 // keepsNewest reports whether a match of p has its newest value in a slot that keeps it.

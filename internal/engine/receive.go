@@ -40,8 +40,9 @@ func (in *Input) receive(via store.Way) Handler {
 // number gives the staged value its age, and returns its cell.
 func (e *Engine) number(st *store.Store, via store.Way) Cell {
 	e.seq++
-	st.Last[via&1] = e.seq
-	st.Taken[via&1]++
+	via &= 1 // it is 0 or 1 anyway, and the compiler now knows
+	st.Last[via] = e.seq
+	st.Taken[via]++
 	return st.Next
 }
 
@@ -85,6 +86,7 @@ func (in *Input) admitArrival(c Cell, cls *class) Handler {
 	return cls.arrive(c)
 }
 
+// arrive shows a new value to the hooks of OnArrival.
 func (cls *class) arrive(c Cell) Handler {
 	for i := 0; cls.hooks != nil && i < len(cls.hooks.onArrival); i++ {
 		if h := cls.hooks.onArrival[i](c); h != nil {

@@ -3,7 +3,6 @@ package engine
 // The one way by which values leave, whether a pattern takes them, a rule or Drain.
 
 import (
-	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
@@ -18,7 +17,7 @@ type removal struct {
 	inputs  []*Input // for a match: that of each handle, or nil if its value is kept
 	from    *Input   // otherwise
 
-	// simple is set for a match if no user code can run: there is no Watcher, and no class calls any.
+	// simple is set for a match whose removal runs no user code, so that one pass will do.
 	simple bool
 	// unindexed is set if the values are in no part of the index.
 	unindexed bool
@@ -34,7 +33,8 @@ func (r *removal) inputOf(i int) *Input {
 }
 
 // remove takes values out of the index, reports them, and takes them out of their stores.
-// If user code can run, it all does before any value leaves its store, so a panic loses none.
+// A Watcher or a rule's comparison may panic. So if there is any, the first two steps are done
+// for all the values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
 	if !r.simple {
 		e.forgetAndTell(r)
@@ -102,7 +102,8 @@ func (in *Input) forget(c Cell, except Tracker) {
 	}
 }
 
-// wasAdmitted is for a stored value that is leaving. If it was only counted, it no longer is.
+// wasAdmitted is asked about a value of the backlog that is leaving. One that the replay has
+// skipped was not, but is in its class's count, from which this takes it.
 func (in *Input) wasAdmitted(c Cell) bool {
 	t := in.tree().TypeOf(c)
 	if in.Seq[c] <= t.Skipped {
@@ -143,72 +144,10 @@ func (in *Input) freed(n int) {
 // Match returns the values for the handler that was returned last, in slot order.
 func (e *Engine) Match() []Handle { return e.leaving.handles }
 
-// Consume removes them.
+// Consume removes the values of that handler.
 func (e *Engine) Consume() {
 	e.asked.Cell = 0
 	e.remove(e.leaving)
-}
-
-// Hand readies a rule's handler to take one waiting value, and returns it. The caller
-// must return it in turn, so that it is the next to run.
-func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
-	hooks := in.e.hooks
-	hooks.handles = append(hooks.handles[:0], Handle(c))
-	in.setLeaving(why)
-	return h
-}
-
-// HandList is Hand for all the values of a list. They are those of a tracker of settled
-// values, which must drop the whole list now, and is not told of them one by one.
-func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Tracker, h Handler) Handler {
-	hooks := in.e.hooks
-	hooks.handles = index.AppendList(hooks.handles[:0], lists, head)
-	in.setLeaving(why)
-	hooks.removal.except = of
-	hooks.removal.unindexed = in.sole != nil && in.sole.hasOneTracker()
-	return h
-}
-
-// hasOneTracker reports whether one tracker is all the index that the class has.
-func (cls *class) hasOneTracker() bool {
-	ts := &cls.hooks.trackers
-	return cls.match.Index == nil && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
-}
-
-// setLeaving has Consume remove the values that are in the engine's room for handles.
-func (in *Input) setLeaving(why watch.Kind) {
-	e, hooks := in.e, in.e.hooks
-	hooks.removal = removal{kind: why, handles: hooks.handles, from: in}
-	e.leaving = &hooks.removal
-}
-
-// Dismiss removes a waiting value that goes to no handler. It leaves alone any match that
-// is under way.
-func (in *Input) Dismiss(why watch.Kind, c Cell) {
-	r := in.dismissal(why, c)
-	in.e.remove(&r)
-}
-
-func (in *Input) dismissal(why watch.Kind, c Cell) removal {
-	room := &in.e.hooks.dismissed
-	room[0] = Handle(c)
-	return removal{kind: why, handles: room[:], from: in}
-}
-
-// PassedOn is Dismiss for a value that someone else has already. So it leaves even if
-// user code panics.
-func (in *Input) PassedOn(why watch.Kind, c Cell) {
-	defer func() {
-		if in.Seq[c] == 0 {
-			return
-		}
-		r := in.dismissal(why, c)
-		in.freeAll(r.handles)
-		if in.stats != nil {
-			in.e.countRemoval(&r)
-		}
-	}()
-	in.Dismiss(why, c)
 }
 
 // Drain removes waiting values of an input, from a handler or between calls.

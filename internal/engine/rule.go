@@ -1,7 +1,7 @@
 package engine
 
 // How a rule gets into an engine, and where it keeps its state. What it can then do is in
-// hooks.go (with single values), remove.go, tasks.go, time.go, pause.go and end.go.
+// hooks.go (with single values), take.go, tasks.go, time.go, pause.go and end.go.
 
 import (
 	"iter"

@@ -1,0 +1,77 @@
+package engine
+
+// How a value that stays goes from phase to phase. Input.forget is the way back.
+
+import (
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/stats"
+)
+
+// commit makes the staged value wait, under the last sequence number given out.
+func (in *Input) commit() {
+	e := in.e
+	e.room += in.Commit(e.seq)
+	e.waiting++
+	if in.stats != nil {
+		e.stats.Add(&in.stats.Waiting, 1)
+	}
+}
+
+// admit gives a value its class, and makes it wait if it is still staged.
+func (in *Input) admit(c Cell, cls *class) {
+	if in.Staged {
+		in.commit()
+	}
+	cls.typ.Admitted = in.Seq[c]
+	if in.sole == nil {
+		*index.At(in.catalog.numbers, c) = cls.number
+		in.count(cls, 1)
+	}
+	if cls.onAdmit {
+		in.tellAdmitted(c, cls)
+	}
+}
+
+func (in *Input) tellAdmitted(c Cell, cls *class) {
+	h := cls.hooks
+	if cls.stamped {
+		in.stamps.SetStamp(c, h.stamp(c))
+	}
+	if len(h.holds) > 0 {
+		in.setEligible(c, false)
+	}
+	for _, t := range h.trackers[Admitted] {
+		t.Add(c)
+	}
+}
+
+// stay settles a value that has been offered, as eligible or as held.
+func (in *Input) stay(c Cell, cls *class, eligible bool) {
+	if in.Staged {
+		in.admit(c, cls)
+	}
+	if cls.onEligible && eligible {
+		in.tellEligible(c, cls.hooks)
+	}
+	seq := in.Seq[c]
+	if seq <= cls.settled { // it was held, and has been released
+		return
+	}
+	cls.settled = seq
+	for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
+		cls.onSettle[i].Add(c)
+	}
+	in.checkBound()
+	if in.stats != nil && cls.settled%stats.MaxLag == 0 {
+		in.e.publish()
+	}
+}
+
+func (in *Input) tellEligible(c Cell, h *Hooks) {
+	for _, t := range h.trackers[Eligible] {
+		t.Add(c)
+	}
+	if len(h.holds) > 0 {
+		in.setEligible(c, true)
+	}
+}

@@ -248,3 +248,27 @@ func TestArrivalAdvancesTheClockBeforeItMatches(t *testing.T) {
 	assert.Equal(t, []int{0}, expired)
 	assert.Equal(t, []string{"60 61"}, got)
 }
+
+func TestAnArrivalStaysIfTheDiscardOfAnOlderValuePanics(t *testing.T) {
+	onEveryMatcher(t, func(t *testing.T, using join.Case) {
+		requests, workers := join.Mailbox[int](), join.Mailbox[string]()
+		broken := false
+		var log []string
+		s := mustNew(t, using, join.On2(requests, workers).Do(pairsInto[int, string](&log)), requests.Discard(func(int) bool {
+			if broken {
+				panic("gone")
+			}
+			return false
+		}))
+		requests.Put(1)
+		settle(t, s)
+		workers.Put("w")
+		broken = true
+		require.PanicsWithValue(t, "gone", func() { settle(t, s) })
+		assert.Equal(t, []string{"w"}, peek(workers))
+
+		broken = false
+		settle(t, s)
+		assert.Equal(t, []string{"1 w"}, log)
+	})
+}

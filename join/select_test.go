@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/joinery/joinery/join"
+	"github.com/joinery/joinery/matchers"
 )
 
 func TestThreeInputsGiveOneTripleAndEnd(t *testing.T) {
@@ -328,4 +329,35 @@ func TestErrFull(t *testing.T) {
 	assert.Equal(t, bound+5, s.Len())
 	assert.EqualValues(t, bound, sel.Stats().Sources[0].Waiting)
 	assert.ErrorIs(t, sel.Run(t.Context()), join.ErrFull)
+}
+
+// counting is a matcher that knows how many values it has.
+type counting struct {
+	matchers.Matcher
+	kept *int
+}
+
+func (m counting) Offer(v matchers.Value) (int, []matchers.Handle) {
+	pattern, match := m.Matcher.Offer(v)
+	if match == nil {
+		*m.kept++
+	}
+	return pattern, match
+}
+
+func (m counting) Remove(v matchers.Value) {
+	*m.kept--
+	m.Matcher.Remove(v)
+}
+
+func TestAMatcherIsToldWhenAValueThatNoCaseUsesIsDrained(t *testing.T) {
+	all, kept := join.Mailbox[any](), 0
+	errs := join.As[error](all)
+	factory := func(spec matchers.Spec) matchers.Matcher { return counting{matchers.BruteForce(spec), &kept} }
+	s := mustNew(t, join.Using(factory), join.On2(errs, errs).Do(ignore2))
+	all.Put("no error")
+	settle(t, s)
+	require.Equal(t, 1, kept)
+	assert.Len(t, all.Drain(), 1)
+	assert.Zero(t, kept)
 }

@@ -104,3 +104,16 @@ func TestStatsFromAnotherGoroutineNeverCountAValueTwice(t *testing.T) {
 		require.Equal(t, 2*(round+1), s.Stats().Sources[0].Received)
 	}
 }
+
+func TestASlotDoesNotCountAValueThatItIsYetToBeOffered(t *testing.T) {
+	a, other := join.Mailbox[int](), join.Mailbox[time.Time]()
+	for _, elsewhere := range []join.Case{join.NoSetting, other.Stamp(self)} {
+		s := mustNew(t, join.On(a).Do(ignore), elsewhere)
+		a.Put(1)
+		settle(t, s)
+		a.PutNow(2)
+		assert.EqualValues(t, 1, s.Stats().Sources[0].Waiting)
+		assert.Zero(t, s.Stats().Patterns[0].Slots[0].Waiting)
+		settle(t, s)
+	}
+}

@@ -81,3 +81,18 @@ func TestFaultClockStandsWhileBlocked(t *testing.T) {
 		assert.Equal(t, second(60), now)
 	})
 }
+
+func TestFaultOtherwiseKeepsAPanickingValueFromExpiring(t *testing.T) {
+	knownFault(t, "a value whose stamp panics never expires if its source has an Otherwise")
+	synctest.Test(t, func(t *testing.T) {
+		s := join.Values(1)
+		var expired []int
+		selector := mustNew(t, join.On2(s, join.Values[int]()).Do(ignore2), s.Otherwise(ignore),
+			s.Stamp(func(int) time.Time { panic("stamp") }), s.Expire(time.Second, into(&expired)))
+		require.Panics(t, func() { _ = selector.Run(t.Context()) })
+
+		time.Sleep(time.Second)
+		assert.NotPanics(t, func() { _ = selector.Run(t.Context()) })
+		assert.Equal(t, []int{1}, expired)
+	})
+}

@@ -56,8 +56,8 @@ func (l *loop) acquire() error {
 	return nil
 }
 
-// release ends a running lease, and leaves nothing of the selector in the sources.
-func (l *loop) release() {
+// endLease ends one that is running, and leaves nothing of the selector in the sources.
+func (l *loop) endLease() {
 	for i := range l.engine.Inputs {
 		in := &l.engine.Inputs[i]
 		in.Unlisten()
@@ -67,6 +67,8 @@ func (l *loop) release() {
 	l.lease.Store(free)
 }
 
+// letGo gives up the stores. It may run on another selector's goroutine, so it leaves their
+// members to the Listen of whoever takes them. Select's own index is garbage anyway.
 func (l *loop) letGo() {
 	e := &l.engine
 	if !l.once {

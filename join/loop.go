@@ -21,7 +21,7 @@ type loop struct {
 	engine     engine.Engine
 	set        mux.Set
 	ctx        context.Context // that of the running call
-	waiter     typedWaiter     // nil if no pattern is one
+	waiter     typedWaiter     // that of the widest pattern, or nil
 	*wallClock                 // nil until a deadline needs it
 
 	mu    sync.Mutex // guards the engine while the lease is idle
@@ -33,12 +33,13 @@ type loop struct {
 type mode int
 
 const (
-	untilEnd mode = iota
-	untilHandler
-	untilIdle
+	untilEnd     mode = iota // Run
+	untilHandler             // Next
+	untilIdle                // Poll
 )
 
-// call is Run, Next or Poll. It reports, with the error, whether that came from a handler.
+// call is Run, Next or Poll. Ran reports that it ended because a handler ran, and err is
+// then that handler's.
 func (l *loop) call(ctx context.Context, m mode) (ran bool, err error) {
 	needsIndex := l.once || !l.lease.CompareAndSwap(idle, running)
 	if needsIndex {
@@ -71,7 +72,7 @@ func (l *loop) leave(returned bool) {
 	if returned && !l.once {
 		l.lease.Store(idle)
 	} else {
-		l.release()
+		l.endLease()
 	}
 }
 
@@ -85,7 +86,7 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 		e := &l.engine
 		var h engine.Handler
 		ready := true
-		if e.Busy() || e.Wall().HasDue() {
+		if e.BeginRound() || e.Wall().HasDue() {
 			h, ready = e.Step()
 		}
 		if !ready {
@@ -124,7 +125,7 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 	case !ready:
 		return h, false, nil
 	case l.set.Open() == 0 && !e.Awaits():
-		if h := e.Last(); h != nil {
+		if h := e.BeforeEnd(); h != nil {
 			return h, false, nil
 		}
 		return nil, true, endError(e.Stalls())
@@ -146,9 +147,9 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 	sends := rules.SendsOf(e)
 	for i := range sends.Len() {
 		o, c := sends.At(i)
-		o.(outlet).offer(&l.set, c, ^int32(i))
+		o.(outlet).addTo(&l.set, c, ^int32(i))
 	}
-	member := l.set.Wait(ctx.Done(), l.alarm(e.Wakeup()))
+	member := l.set.Wait(ctx.Done(), l.timerChan(e.Wakeup()))
 	for i := range sends.Len() {
 		o, _ := sends.At(i)
 		o.(outlet).withdraw()
@@ -159,7 +160,7 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 	case member.ID < 0:
 		return sends.Sent(int(^member.ID))
 	}
-	return e.Woken(member.ID)
+	return e.ReceiveAfterWait(member.ID)
 }
 
 // Interrupted implements engine.Host.
@@ -197,7 +198,7 @@ func (l *loop) Listen() {
 
 	l.set = mux.Set{}
 	if e.HasRules() {
-		l.set.OnWake = func(m *mux.Member) { e.Woke(m.ID) }
+		l.set.OnWake = func(m *mux.Member) { e.QueueChanged(m.ID) }
 	}
 	for _, t := range turns {
 		e.Inputs[t.id>>1].Listen(&l.set, t.id&1, t.id, !e.HasRules())

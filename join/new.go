@@ -83,9 +83,9 @@ func (c *survey) take(cases []Case) error {
 }
 
 func (c *survey) addPattern(p *engine.Pattern) (flaw string) {
+	c.Slots += len(p.Slots)
 	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
 		for _, s := range terms {
-			c.Slots++
 			if flaw := c.add(s.View.Store); flaw != "" {
 				return flaw
 			}

@@ -30,8 +30,8 @@ func (s Source[T]) SendTo(ch chan<- T) Case {
 
 // An outlet can also be blocked on.
 type outlet interface {
-	// offer adds the send of a value to a set, as the member with an ID.
-	offer(set *mux.Set, c store.Cell, id int32)
+	// addTo adds the send of a value to a set, as the member with an ID.
+	addTo(set *mux.Set, c store.Cell, id int32)
 	withdraw()
 }
 
@@ -49,7 +49,7 @@ func (o *sending[T]) Try(c store.Cell) bool {
 	}
 }
 
-func (o *sending[T]) offer(set *mux.Set, c store.Cell, id int32) {
+func (o *sending[T]) addTo(set *mux.Set, c store.Cell, id int32) {
 	o.Value = o.view.At(c)
 	o.JoinIdle(set)
 	o.ID = id

@@ -44,8 +44,8 @@ func (l *loop) At(t time.Time, now int64) int64 {
 	return c.anchoredAt + min(max(int64(t.Sub(c.anchor)), -far), far)
 }
 
-// alarm returns a channel that is ready at a wall time, or nil for clock.Never.
-func (l *loop) alarm(at int64) <-chan time.Time {
+// timerChan returns a channel that is ready at a wall time, or nil for clock.Never.
+func (l *loop) timerChan(at int64) <-chan time.Time {
 	if at == clock.Never {
 		return nil
 	}

@@ -10,9 +10,9 @@ import (
 // A Clock is the wall clock or the event clock, as the values of one source wait on it. A
 // rule is given one for each value, and works the same way with either.
 type Clock struct {
-	// Waits is how many of the source's values have a timer running on this clock. The
+	// Timed is how many of the source's values have a timer running on this clock. The
 	// rules that set the timers keep it up to date.
-	Waits int
+	Timed int
 
 	store *store.Store
 	wall  *Wall

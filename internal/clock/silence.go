@@ -14,7 +14,7 @@ import (
 func (s *Source) Hear() {
 	if s.silent {
 		s.endSilence()
-		s.holdBack(true)
+		s.setPacing(true)
 	}
 	s.restartSilence()
 }
@@ -25,7 +25,7 @@ func (s *Source) Pause(paused, full bool) {
 	resumed := s.paused && !paused
 	s.paused, s.full = paused, full
 	if full {
-		s.watermark.todo.Ask(task.Unstick)
+		s.watermark.todo.Ask(task.Unwedge)
 	}
 	if resumed {
 		s.restartSilence()
@@ -69,7 +69,7 @@ func (s *Source) fallSilent(at int64) {
 	w := s.watermark
 	s.silent = true
 	w.silent++
-	s.holdBack(false)
+	s.setPacing(false)
 	if w.silent == 1 || at > w.silentSince {
 		w.silentSince = at
 	}
@@ -114,7 +114,7 @@ func (w *Watermark) Leave() {
 }
 
 // running reports whether the clock goes with wall time, since only silent sources are left.
-func (w *Watermark) running() bool { return w.silent > 0 && len(w.holding) == 0 && w.counted }
+func (w *Watermark) running() bool { return w.silent > 0 && len(w.pacing) == 0 && w.hasStamp }
 
 // RunOn brings such a clock up to date, and asks to do so again before the next receive.
 func (w *Watermark) RunOn() {

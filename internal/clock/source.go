@@ -34,7 +34,7 @@ type Tolerance struct{ Late, Silent, Ahead time.Duration }
 // A History is what a source remembers from one selector to the next.
 type History struct {
 	Newest    time.Time // the highest stamp that has counted
-	Delivered bool      // one has
+	Delivered bool      // Newest is set
 	Heard     int64     // the wall time from which its silence counts
 	Seen      uint64    // the sequence number of the last value whose stamp was looked at
 
@@ -66,7 +66,7 @@ func (s *Source) start(ended bool) {
 	if s.Delivered {
 		s.setTime()
 	}
-	s.holdBack(!ended)
+	s.setPacing(!ended)
 	s.resumeSilence()
 	s.clock = s.watermark.Reading
 }
@@ -85,13 +85,13 @@ func (s *Source) Before(o *Source) bool {
 	return s.Number < o.Number
 }
 
-func (s *Source) holdBack(holds bool) {
+func (s *Source) setPacing(paces bool) {
 	w := s.watermark
 	w.changed = true
-	if holds {
-		w.holding.Put(s)
+	if paces {
+		w.pacing.Put(s)
 	} else {
-		w.holding.Remove(s)
+		w.pacing.Remove(s)
 	}
 }
 
@@ -114,7 +114,8 @@ func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) (news bool
 		return false
 	}
 	stamp := read(c)
-	// One that was seen before and has not counted was ahead then, and stays so.
+	// A stamp that an earlier selector refused as too far ahead stays refused, though wall
+	// time may have caught up with it.
 	if s.Ahead > 0 && (!unseen || s.isAhead(stamp)) {
 		return false
 	}
@@ -139,17 +140,17 @@ func (s *Source) HasUnseen() bool {
 // setTime is called when Newest has changed.
 func (s *Source) setTime() {
 	w, at := s.watermark, s.time()
-	if !w.counted || s.Newest.After(w.highestStamp) {
+	if !w.hasStamp || s.Newest.After(w.highestStamp) {
 		w.highestStamp = s.Newest
 	}
-	if !w.counted || at.After(w.highestTime) {
+	if !w.hasStamp || at.After(w.highestTime) {
 		w.highestTime = at
 	}
-	w.counted = true
+	w.hasStamp = true
 	w.changed = true
 	s.at = EventInstant(at)
 	if s.InHeap() {
-		w.holding.Put(s)
+		w.pacing.Put(s)
 	}
 }
 
@@ -161,7 +162,7 @@ func (s *Source) End() {
 	if s.silent {
 		s.endSilence()
 	} else {
-		s.holdBack(false)
+		s.setPacing(false)
 		if w.silent > 0 { // this may have been the last that kept the clock from running on
 			w.silentSince = w.wall.Now()
 		}
@@ -173,6 +174,6 @@ func (s *Source) End() {
 func (s *Source) Revive() {
 	s.watermark.RunOn()
 	s.ended = false
-	s.holdBack(true)
+	s.setPacing(true)
 	s.restartSilence()
 }

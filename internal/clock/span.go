@@ -12,7 +12,7 @@ var Always = Span{LongAgo, farOff}
 // Meets reports whether neither span has a stamp at or after the other's end.
 func (s Span) Meets(o Span) bool { return s.Stamp.Before(o.End) && o.Stamp.Before(s.End) }
 
-// And returns the span that meets just those that meet both.
+// And returns the later stamp and the earlier end. A span meets that exactly if it meets both.
 func (s Span) And(o Span) Span {
 	if s.Stamp.Before(o.Stamp) {
 		s.Stamp = o.Stamp

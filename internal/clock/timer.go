@@ -31,9 +31,9 @@ type Alarm interface {
 
 // A Timer is an alarm's place on a clock.
 //
-// Its deadline may be too early, since the clock asks the alarm again when that time has
-// come. So an alarm must arm its timer when its deadline comes forward, and has nothing
-// to do when it moves back, as it does each time that the oldest value finds its match.
+// Its deadline may be too early, since the clock asks the alarm again when that time has come.
+// So an alarm must arm its timer when its deadline gets earlier, and has nothing to do when it
+// gets later, as it does each time that the oldest value finds its match.
 type Timer struct {
 	Alarm    Alarm
 	deadline Deadline

@@ -26,8 +26,8 @@ type Wall struct {
 	timers     timers
 }
 
-// unread is not before the time of any timer, and is before Never. So one comparison tells
-// that no timer is due, both when there is none and when the reading is earlier.
+// unread marks that the time has not been read. With it, now >= next is false if there is no
+// timer, and true if there is one. So that one comparison can rule out that any is due.
 const unread = Never - 1
 
 // NewWall returns a clock with no timers.

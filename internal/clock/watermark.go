@@ -23,10 +23,10 @@ type Watermark struct {
 	timers timers
 
 	sources   []*Source
-	holding   index.Heap[*Source] // the slowest first
+	pacing    index.Heap[*Source] // those that hold the clock back, the slowest first
 	unstamped int                 // how many sources that are not in the clock can still deliver
 
-	counted      bool // a stamp of some source has, so the next two are set
+	hasStamp     bool // some stamp has counted, so the next two are set
 	highestStamp time.Time
 	highestTime  time.Time
 
@@ -77,17 +77,17 @@ func (w *Watermark) Start(from *time.Time, ended func(number int) bool) {
 // update moves the clock as far as the sources allow.
 func (w *Watermark) update() {
 	switch {
-	case len(w.holding) > 0:
-		slowest := w.holding[0]
+	case len(w.pacing) > 0:
+		slowest := w.pacing[0]
 		if slowest.Delivered {
 			w.advance(slowest.time())
 		}
 		if slowest.full {
-			w.todo.Ask(task.Unstick)
+			w.todo.Ask(task.Unwedge)
 		}
 	case w.silent > 0:
 		w.RunOn()
-	case w.counted:
+	case w.hasStamp:
 		w.advance(w.highestStamp)
 	}
 }
@@ -144,24 +144,24 @@ func (w *Watermark) MayLag() bool {
 
 // Slowest returns the source that holds the clock back, or nil.
 func (w *Watermark) Slowest() *Source {
-	if len(w.holding) == 0 {
+	if len(w.pacing) == 0 {
 		return nil
 	}
-	return w.holding[0]
+	return w.pacing[0]
 }
 
-// Stuck is for task.Unstick. If the source that holds the clock back is full, so that its
-// own stamps cannot move it, Stuck returns that source and the time of the others. It
+// Wedged is for task.Unwedge. If the source that holds the clock back is full, so that its
+// own stamps cannot move it, Wedged returns that source and the time of the others. It
 // returns nil if they have none yet, or a source with no stamps may still bring what the
 // values wait for.
-func (w *Watermark) Stuck() (slowest *Source, now Instant) {
+func (w *Watermark) Wedged() (slowest *Source, now Instant) {
 	slowest = w.Slowest()
-	if slowest == nil || !slowest.full || !w.counted || w.unstamped > 0 {
+	if slowest == nil || !slowest.full || !w.hasStamp || w.unstamped > 0 {
 		return nil, now
 	}
 	now = EventInstant(w.highestStamp)
 	// The second of a heap is at one of the two places after the first.
-	for _, other := range w.holding[1:min(3, len(w.holding))] {
+	for _, other := range w.pacing[1:min(3, len(w.pacing))] {
 		if !other.Delivered {
 			return nil, now
 		}

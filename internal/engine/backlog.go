@@ -39,12 +39,12 @@ func (e *Engine) offerStored() (h Handler, progress bool) {
 	if r.In == nil {
 		return nil, e.endReplay()
 	}
-	if !r.Waits() {
+	if !r.Present() {
 		return nil, true
 	}
-	e.asked = r.Value
+	e.blamed = r.Value
 	h = r.In.offer(r.Cell, r.In.admitStored(r.Cell))
-	e.asked.Cell = 0
+	e.blamed.Cell = 0
 	if e.retry.In == nil {
 		r.In.Acquit(r.seq)
 	}
@@ -62,7 +62,7 @@ func (e *Engine) nextStored() Ref {
 	for b.released.Len() > 0 {
 		// It may have left, been held again, or been released twice.
 		r := b.released.Pop()
-		if r.Waits() && !(*r.In.hooks.eligible)[r.Cell] && !r.In.classOf(r.Cell).hooks.isHeld(r.Cell) {
+		if r.Present() && !(*r.In.hooks.eligible)[r.Cell] && !r.In.classOf(r.Cell).hooks.isHeld(r.Cell) {
 			return r
 		}
 	}
@@ -105,10 +105,10 @@ func (e *Engine) Insert(input int) {
 func (e *Engine) admitPutNow() (h Handler, progress bool) {
 	for b := e.backlog; h == nil && b.unadmitted.Len() > 0; progress = true {
 		r := b.unadmitted.Pop()
-		if r.Waits() && (!r.In.dynamic || r.In.isCovered(r.In.TypeOf(r.Cell), Eager)) {
-			e.asked = r.Value
+		if r.Present() && (!r.In.dynamic || r.In.isCovered(r.In.TypeOf(r.Cell), Eager)) {
+			e.blamed = r.Value
 			h = r.In.admitStored(r.Cell).arrive(r.Cell)
-			e.asked.Cell = 0
+			e.blamed.Cell = 0
 		}
 	}
 	return h, progress

@@ -95,9 +95,10 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 		in.sole = cls
 		e.bursts = in.hooks != nil && in.mayBurst(cls)
 	}
-	// The classes of the values taken over would only be made again by a rebuilding.
+	// Filters can make any number of classes, so they count towards a rebuild. Not those of a
+	// replay, which the rebuild would make again, and so never end.
 	if path.Filtered() && !e.replaying() {
-		e.room += classRoom
+		e.capacity += classWeight
 		e.checkSize()
 	}
 	if in.stats != nil {
@@ -120,7 +121,7 @@ func (in *Input) numberClass(cls *class) {
 func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	var covers []Cover
 	for _, c := range in.hooks.covers {
-		if c.View.Admits(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
+		if c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
 			cls.callsUser = cls.callsUser || c.Traits&NoUserCode == 0
 			accepted = accepted || c.Traits&Accepts != 0

@@ -5,7 +5,7 @@
 // inputs in turn, waits, and tells the time. The engine receives by itself only through
 // [Input.ReceiveNow] and in a burst, and then without blocking.
 //
-// It knows no rule. A rule attaches itself through the hooks of rule.go and hooks.go, and
+// It knows no rule. A rule attaches itself through hooks, to which rule.go is the guide, and
 // has its work done at one of the places that package task lists.
 //
 // # The life of a value
@@ -19,7 +19,8 @@
 //   - [Settled]: it has been offered, and has stayed.
 //   - [Eligible]: it is settled and no rule holds it, so it can fill a slot.
 //
-// Whatever takes it, it leaves through Engine.remove.
+// A value that a rule, a matcher or a Watcher must see is committed and admitted before it is
+// offered. Whatever takes it, it leaves through Engine.remove.
 //
 // # Invariants
 //

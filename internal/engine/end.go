@@ -72,8 +72,8 @@ func (in *Input) setEndSeen() {
 	in.announced = in.announced || in.e.watermark != nil
 }
 
-// endNeedsPoll reports whether the input's close is something that must be received. That
-// of a channel has been if the input has Ended, but a mailbox knows of its own at once.
+// endNeedsPoll reports whether the input can have Ended before a poll has seen its close. Only
+// a mailbox can: that a channel is closed is known only by receiving.
 func (in *Input) endNeedsPoll() bool { return in.Origin == store.Mailbox }
 
 // LookForEnd is for an input that is paused, and so is not polled. It reports whether the
@@ -86,9 +86,10 @@ func (in *Input) LookForEnd() bool {
 	return true
 }
 
-// Woke is called when the queue with an ID has changed after it was found empty.
-func (e *Engine) Woke(id int32) { e.Inputs[id>>1].revive() }
+// QueueChanged is called when the queue with an ID has changed after it was found empty.
+func (e *Engine) QueueChanged(id int32) { e.Inputs[id>>1].revive() }
 
+// revive undoes seeEnd, for an input that has been given a value since.
 func (in *Input) revive() {
 	if !in.endSeen {
 		return

@@ -41,7 +41,8 @@ type Settings struct {
 	Factory   matchers.Factory // nil for the default
 	Watcher   watch.Watcher    // nil for none
 	ClockFrom *time.Time
-	// Attach has the rules that are on the whole selector. Each is like [Rule.Attach].
+	// Attach has the rules that are on the whole selector. Each is like [Rule.Attach],
+	// and is only called if some source has a rule too.
 	Attach []func(*Engine)
 }
 
@@ -70,11 +71,11 @@ type state struct {
 	wall      clock.Wall
 	watermark *clock.Watermark // nil if no input has stamps
 
-	waiting int // values, in all inputs
-	room    int // roughly how many values the index has grown to hold
+	waiting  int // values, in all inputs
+	capacity int // roughly how many values the index has grown to hold
 
 	leaving *removal // what Consume will remove
-	asked   Value    // the one to blame if user code panics now; none if its cell is 0
+	blamed  Value    // the one to blame if user code panics now; none if its cell is 0
 	retry   Ref      // the value to offer before any other
 	overrun *Input   // one that has reached the default bound
 	bursts  bool     // its one input may be received from in bursts
@@ -159,5 +160,5 @@ type Ref struct {
 // Ref returns a reference to a waiting value.
 func (in *Input) Ref(c Cell) Ref { return Ref{Value{in, c}, in.Seq[c]} }
 
-// Waits reports whether the value is still there.
-func (r Ref) Waits() bool { return r.In != nil && r.In.Seq[r.Cell] == r.seq }
+// Present reports whether the value is still there.
+func (r Ref) Present() bool { return r.In != nil && r.In.Seq[r.Cell] == r.seq }

@@ -1,11 +1,11 @@
 package engine
 
-const SpareRoom, ClassRoom = spareRoom, classRoom
+const SpareCapacity, ClassWeight = spareCapacity, classWeight
 
 func (e *Engine) KeysHeld() int { return e.finder.Keys() }
 
 func (e *Engine) WallWaits() int {
-	wall, _ := e.Inputs[0].Waits()
+	wall, _ := e.Inputs[0].Timed()
 	return wall
 }
 

@@ -83,7 +83,7 @@ func (h *Hooks) HoldIf(held func(Cell) bool) { h.holds = append(h.holds, held) }
 // The engine then keeps it from being used beyond that, even while its timer cannot run.
 func (h *Hooks) SetDeadline(of func(Cell) (clock.Instant, bool)) { h.deadline = of }
 
-// Hold takes back the eligibility of an admitted value, if it has any. Its class has a HoldIf.
+// Hold makes a value ineligible, if it is eligible, until Release. Its class must have a HoldIf.
 func (in *Input) Hold(c Cell) {
 	if eligible := &(*in.hooks.eligible)[c]; *eligible {
 		*eligible = false
@@ -130,10 +130,10 @@ func (in *Input) DismissIfGone(c Cell) bool {
 		return false
 	}
 	e := in.e
-	asked := e.asked
-	e.asked = Value{in, c}
+	blamed := e.blamed
+	e.blamed = Value{in, c}
 	gone := slices.ContainsFunc(h.checks, func(gone func(Cell) bool) bool { return gone(c) })
-	e.asked = asked
+	e.blamed = blamed
 	if gone {
 		in.Dismiss(watch.Discarded, c)
 	}

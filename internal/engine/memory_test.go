@@ -61,7 +61,7 @@ func TestNothingRemainsAfterABurst(t *testing.T) {
 	assert.Zero(t, starts.Len()+ends.Len())
 	assert.Zero(t, engineOf(s).KeysHeld())
 	assert.Zero(t, engineOf(s).WallWaits())
-	assert.Less(t, cells(starts), engine.SpareRoom)
+	assert.Less(t, cells(starts), engine.SpareCapacity)
 }
 
 func TestAnOldValueDoesNotPinTheRing(t *testing.T) {
@@ -100,7 +100,7 @@ func TestManyFiltersDoNotPileUpClasses(t *testing.T) {
 	for i := range 1 << 13 {
 		src.Put(i)
 		idleOut(t, s)
-		require.LessOrEqual(t, engineOf(s).Classes(), engine.SpareRoom/engine.ClassRoom+1)
+		require.LessOrEqual(t, engineOf(s).Classes(), engine.SpareCapacity/engine.ClassWeight+1)
 	}
 }
 

@@ -8,7 +8,7 @@ import "github.com/joinery/joinery/internal/task"
 // offer returns the handler that takes a value, if one does. Otherwise the value has been
 // dropped, or has settled, or is put off because something else must happen first.
 func (in *Input) offer(c Cell, cls *class) Handler {
-	if e := in.e; cls.screened || e.todo.Has(task.Deadline) || e.wall.MayBeDue() {
+	if cls.screened || in.e.todo.Has(task.Deadline) || in.e.wall.MayBeDue() {
 		if h, stopped := in.screen(c, cls); stopped {
 			return h
 		}
@@ -100,7 +100,8 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
 	if p.keeps && p.keepsNewest(Value{in, c}) {
-		// It may have more matches. Each consumes some other value, so that ends.
+		// A kept value may match again, so it is offered again. That ends, since each match
+		// consumes some other value.
 		in.putOff(c, cls)
 	}
 	if len(p.gathers) > 0 {

@@ -31,7 +31,7 @@ func (in *Input) pauseSet() {
 // Paused reports whether any pause of the input is on.
 func (in *Input) Paused() bool { return in.hooks != nil && in.hooks.paused }
 
-// RetryPauses lets each pause that is on think again.
+// RetryPauses has each pause that is on look at its condition again.
 func (in *Input) RetryPauses() {
 	if in.Paused() {
 		in.hooks.pauses.Retry()
@@ -47,8 +47,8 @@ func (in *Input) OnFull(tell func()) { in.hooks.onFull = append(in.hooks.onFull,
 // MaxWaiting is the default bound of a source. Reaching it ends the call with an error.
 const MaxWaiting = 1 << 20
 
-// SetBound replaces the default bound. Check is called instead of failing whenever a value
-// comes to stay and n or more wait, and whenever values leave while the input is full.
+// SetBound replaces the default bound with n. Instead of failing, the engine calls check when a
+// value comes to stay and n or more wait, and when values leave an input that is full.
 func (in *Input) SetBound(n int, check func()) {
 	in.bound = n
 	in.hooks.onBound = check
@@ -85,9 +85,7 @@ func (e *Engine) findOverrun() bool {
 // Overrun returns, once, the input that the last Step found at the default bound; or nil.
 func (e *Engine) Overrun() *Input {
 	in := e.overrun
-	if in != nil {
-		e.overrun = nil
-	}
+	e.overrun = nil
 	return in
 }
 

@@ -10,7 +10,7 @@ import (
 // commit makes the staged value wait, under the last sequence number given out.
 func (in *Input) commit() {
 	e := in.e
-	e.room += in.Commit(e.seq)
+	e.capacity += in.Commit(e.seq)
 	e.waiting++
 	if in.stats != nil {
 		e.stats.Add(&in.stats.Waiting, 1)

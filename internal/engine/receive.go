@@ -14,23 +14,24 @@ import (
 func (e *Engine) Receive(id int32) Handler { return e.Inputs[id>>1].receive(id & 1) }
 
 func (in *Input) receive(via store.Way) Handler {
-	e, st := in.e, in.Store
+	st := in.Store
 	if !st.Staged {
 		in.polledWithoutValue()
 		return nil
 	}
-	c := e.number(st, via)
+	c := in.e.number(st, via)
 	if in.announced {
 		in.announce(c)
 	}
 
-	in.e.asked = Value{in, c}
+	in.e.blamed = Value{in, c}
 	cls := in.sole
 	if cls == nil {
 		cls = in.classify(c)
 	}
 	if cls.early {
-		if h := in.admitArrival(c, cls); h != nil {
+		in.admit(c, cls)
+		if h := cls.arrive(c); h != nil {
 			return h
 		}
 	}
@@ -46,8 +47,8 @@ func (e *Engine) number(st *store.Store, via store.Way) Cell {
 	return st.Next
 }
 
-// Woken is Receive after the selector was blocked, and so time has passed.
-func (e *Engine) Woken(id int32) Handler {
+// ReceiveAfterWait is Receive after the selector was blocked, and so time has passed.
+func (e *Engine) ReceiveAfterWait(id int32) Handler {
 	e.wall.Refresh()
 	if e.watermark != nil {
 		e.watermark.RunOn()
@@ -79,14 +80,7 @@ func (in *Input) announce(c Cell) {
 	}
 }
 
-// admitArrival admits a value before it is offered. It returns the handler of a rule that
-// takes it there and then, or nil.
-func (in *Input) admitArrival(c Cell, cls *class) Handler {
-	in.admit(c, cls)
-	return cls.arrive(c)
-}
-
-// arrive shows a new value to the hooks of OnArrival.
+// arrive shows a new value to the hooks of OnArrival, and returns the handler of one that takes it.
 func (cls *class) arrive(c Cell) Handler {
 	for i := 0; cls.hooks != nil && i < len(cls.hooks.onArrival); i++ {
 		if h := cls.hooks.onArrival[i](c); h != nil {

@@ -102,8 +102,8 @@ func (in *Input) forget(c Cell, except Tracker) {
 	}
 }
 
-// wasAdmitted is asked about a value of the backlog that is leaving. One that the replay has
-// skipped was not, but is in its class's count, from which this takes it.
+// wasAdmitted reports whether a value of the backlog that is leaving is in the index. It also
+// uncounts one that the replay has skipped, which was counted but never admitted.
 func (in *Input) wasAdmitted(c Cell) bool {
 	t := in.tree().TypeOf(c)
 	if in.Seq[c] <= t.Skipped {
@@ -136,7 +136,7 @@ func (in *Input) freed(n int) {
 		e.stats.Add(&in.stats.Waiting, -int64(n))
 	}
 	e.checkSize()
-	if in.full {
+	if in.full && in.hasOwnBound() {
 		in.hooks.onBound()
 	}
 }
@@ -146,7 +146,7 @@ func (e *Engine) Match() []Handle { return e.leaving.handles }
 
 // Consume removes the values of that handler.
 func (e *Engine) Consume() {
-	e.asked.Cell = 0
+	e.blamed.Cell = 0
 	e.remove(e.leaving)
 }
 

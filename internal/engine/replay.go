@@ -17,11 +17,11 @@ type replay struct {
 	over   bool
 
 	delayed []func() // see AfterReplay
-	noDelay bool
+	noDelay bool     // AfterReplay reports false from now on
 }
 
-// resume begins the replay, and reports whether it had not yet.
-func (e *Engine) resume() bool {
+// beginReplay reports false if the replay has begun already.
+func (e *Engine) beginReplay() bool {
 	b := e.backlog
 	r := &b.replay
 	if r.begun {
@@ -40,7 +40,9 @@ func (e *Engine) resume() bool {
 		for _, lane := range in.Lanes() {
 			switch {
 			case lane.Len == 0:
-			case !in.source.Admits(lane.Type) && !in.isCovered(lane.Type, 0) && b.putNow.Len() == 0:
+			case !in.source.AllowsType(lane.Type) && !in.isCovered(lane.Type, 0) && b.putNow.Len() == 0:
+				// No case uses the type, so its values are counted without a visit. Those of
+				// PutNow are still to be offered, and would be counted twice.
 				lane.Rewind()
 				cls := in.classify(lane.Cursor)
 				cls.typ.Skipped = r.newest
@@ -57,10 +59,10 @@ func (e *Engine) resume() bool {
 // admitEager admits all the values that an eager cover may have.
 func (in *Input) admitEager() {
 	for _, c := range in.Cells(func(t reflect.Type) bool { return in.isCovered(t, Eager) }) {
-		in.e.asked = Value{in, c}
+		in.e.blamed = Value{in, c}
 		in.admitStored(c)
 	}
-	in.e.asked.Cell = 0
+	in.e.blamed.Cell = 0
 }
 
 // replaying reports whether values taken over may be yet to be offered.
@@ -68,15 +70,14 @@ func (e *Engine) replaying() bool {
 	return e.backlog != nil && e.backlog.replay.begun && !e.backlog.replay.over
 }
 
-// AfterReplay is for a timer that would act on values that belong together, of which the
-// replay may not have reached all. If so it reports true, and calls resume when the replay
-// is over, or has come to a stamp that no selector has seen.
-func (e *Engine) AfterReplay(resume func()) (delayed bool) {
+// AfterReplay keeps a timer from taking a group that the replay may still add to. If it reports
+// true, it calls then when the replay ends, or reaches a stamp that no selector has seen.
+func (e *Engine) AfterReplay(then func()) (delayed bool) {
 	if !e.replaying() || e.backlog.replay.noDelay {
 		return false
 	}
 	r := &e.backlog.replay
-	r.delayed = append(r.delayed, resume)
+	r.delayed = append(r.delayed, then)
 	return true
 }
 
@@ -95,8 +96,8 @@ func (r *replay) endDelay() bool {
 	delayed := r.delayed
 	r.delayed = nil
 	r.noDelay = true
-	for _, resume := range delayed {
-		resume()
+	for _, then := range delayed {
+		then()
 	}
 	return len(delayed) > 0
 }

@@ -30,7 +30,7 @@ type Rule interface {
 	Unrepeatable(e *Engine, logged *store.Store) string
 }
 
-// HasRules reports whether the engine needs to hear of sources that end or wake.
+// HasRules reports whether any source has a rule. If not, nothing needs to hear of their ends.
 func (e *Engine) HasRules() bool { return len(e.rules) > 0 }
 
 // Rules yields the rules in the order written.
@@ -138,7 +138,7 @@ const (
 	NoUserCode
 )
 
-// Cover adds a cover to the input. Values of other inputs and views pay nothing for it.
+// Cover adds a cover to the input. Values outside its view pay only for the view's filters.
 func (in *Input) Cover(c Cover) {
 	in.hooks.covers = append(in.hooks.covers, c)
 	in.hooks.traits |= c.Traits
@@ -150,11 +150,11 @@ func (in *Input) Has(t Traits) bool { return in.hooks != nil && in.hooks.traits&
 // isCovered reports whether a cover with some traits may have values of a dynamic type.
 func (in *Input) isCovered(dynamic reflect.Type, traits Traits) bool {
 	return in.hooks != nil && slices.ContainsFunc(in.hooks.covers, func(c Cover) bool {
-		return c.Traits&traits == traits && c.View.Admits(dynamic)
+		return c.Traits&traits == traits && c.View.AllowsType(dynamic)
 	})
 }
 
-// Scope returns the scope of the selector's index, or nil if it has no rules.
+// Scope returns the scope of the selector's index, or nil if it has no rule or Gather.
 func (e *Engine) Scope() *scope.Scope {
 	if e.hooks == nil {
 		return nil
@@ -165,7 +165,7 @@ func (e *Engine) Scope() *scope.Scope {
 // LastingScope returns the scope of the selector itself, which Start leaves as it is.
 func (e *Engine) LastingScope() *scope.Scope { return &e.lasting }
 
-// Scope returns the scope of an input, or nil if it has no rules.
+// Scope returns the scope of an input, or nil if it has no rule or Gather.
 func (in *Input) Scope() *scope.Scope {
 	if in.hooks == nil {
 		return nil

@@ -18,7 +18,7 @@ func (e *Engine) Start() {
 		in := &e.Inputs[i]
 		in.Shrink()
 		if len(in.Seq) > store.Smallest {
-			e.room += len(in.Seq)
+			e.capacity += len(in.Seq)
 		}
 		in.bound = MaxWaiting
 		in.announced = e.Watcher != nil
@@ -49,7 +49,7 @@ func (e *Engine) Start() {
 		e.Inputs[i].checkBound()
 	}
 	e.needBacklog()
-	e.Ask(task.Resume)
+	e.Ask(task.Replay)
 }
 
 // Suspend is called at the end of each call of the selector.
@@ -90,15 +90,15 @@ func (e *Engine) restart() {
 func (e *Engine) Seq() uint64 { return e.seq }
 
 const (
-	// spareRoom is the room that is not worth building the index again for.
-	spareRoom = 8192
-	// classRoom is the weight of a class, in values. Many filters can make many classes.
-	classRoom = 4
+	// spareCapacity is the capacity that is not worth building the index again for.
+	spareCapacity = 8192
+	// classWeight is the weight of a class, in values. Many filters can make many classes.
+	classWeight = 4
 )
 
 // Oversized reports whether less than a quarter of the index is in use. The values
 // removed since it was full then pay for building it again.
-func (e *Engine) Oversized() bool { return e.room >= 4*e.waiting+spareRoom }
+func (e *Engine) Oversized() bool { return e.capacity >= 4*e.waiting+spareCapacity }
 
 func (e *Engine) checkSize() {
 	if e.Oversized() {

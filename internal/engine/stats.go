@@ -41,7 +41,7 @@ func (e *Engine) restartStats() {
 // countClass has the stats count a new class, which suits the given slots.
 func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	e := in.e
-	// If one pattern takes each value at once, any that waits is yet to be offered to its slot.
+	// A lone one-slot pattern takes every value that it is offered, so its slot needs no gauge.
 	if in.sole != nil && in.hooks == nil && !cls.early && len(slots) == 1 && slots[0].Plan.Size == 1 {
 		return
 	}
@@ -50,7 +50,7 @@ func (in *Input) countClass(cls *class, slots []*match.Binding) {
 		numbers[i] = int(e.patterns[b.Plan.Number].firstSlot + b.Index)
 	}
 	unclaimed := ""
-	if t := cls.typ.Dynamic; in.dynamic && !in.source.Admits(t) && !in.isCovered(t, Takes) {
+	if t := cls.typ.Dynamic; in.dynamic && !in.source.AllowsType(t) && !in.isCovered(t, Takes) {
 		unclaimed = fmt.Sprint(t)
 	}
 	waiting := &in.stats.Waiting

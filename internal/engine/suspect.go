@@ -16,7 +16,7 @@ func (e *Engine) Abort() {
 			in.commit()
 		}
 	}
-	in, c := e.asked.In, e.asked.Cell
+	in, c := e.blamed.In, e.blamed.Cell
 	if c == 0 || in.Seq[c] == 0 { // no value is to blame, or it left before the panic
 		return
 	}
@@ -31,7 +31,8 @@ func (e *Engine) Abort() {
 // of its wait without admitting it. The cell is 0 if there is none.
 func (in *Input) Suspect() (Cell, clock.StuckWait) {
 	c := in.StuckCell()
-	// A fallback comes before any deadline, if it can be told whether that applies.
+	// A value that a fallback takes must go there rather than expire. So on such an input a
+	// suspect is left to the replay, unless its filters panic and the fallback never could.
 	if c == 0 || in.Has(Fallback) && store.Survives(func() { in.classify(c) }) {
 		return 0, clock.StuckWait{}
 	}

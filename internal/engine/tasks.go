@@ -4,9 +4,9 @@ package engine
 
 import "github.com/joinery/joinery/internal/task"
 
-// Work does one piece of a task. It returns the handler to run, if there is one, and
-// reports progress if it did anything else that the earlier tasks may care about. Work
-// that did neither is not called again until its task is asked for.
+// Work does one piece of a task. It returns the handler to run, if there is one, and reports
+// progress if it did anything else that other tasks may care about, such as asking for one.
+// Work that did neither is not called again until its task is asked for.
 type Work func() (h Handler, progress bool)
 
 type taskWork struct {
@@ -21,12 +21,12 @@ func (e *Engine) On(t task.Task, work Work) { e.hooks.work = append(e.hooks.work
 // reports no progress, is called once before each receive.
 func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
 
-// Busy reports whether a task has been asked for. If so, or if a wall timer is due, Step must
-// be called before anything is received. It begins a round of the loop, in which the wall
-// clock is read at most once, but for after a guard.
-func (e *Engine) Busy() bool {
+// BeginRound starts a round of the loop: it forgets the wall time, which is then read at most
+// once but for after a guard, and the value to blame. It reports whether a task has been asked
+// for. If so, or if a wall timer is due, Step must be called before anything is received.
+func (e *Engine) BeginRound() bool {
 	e.wall.Refresh()
-	e.asked.Cell = 0
+	e.blamed.Cell = 0
 	return e.todo != 0
 }
 
@@ -56,8 +56,8 @@ func (e *Engine) Step() (h Handler, ready bool) {
 
 func (e *Engine) do(t task.Task) (h Handler, progress bool) {
 	switch t {
-	case task.Resume:
-		return nil, e.resume()
+	case task.Replay:
+		return nil, e.beginReplay()
 	case task.Admit:
 		return e.admitPutNow()
 	case task.Deadline:
@@ -70,7 +70,7 @@ func (e *Engine) do(t task.Task) (h Handler, progress bool) {
 		return e.end(), false
 	case task.Overrun:
 		return nil, e.findOverrun()
-	case task.RunOn:
+	case task.RunOn: // Step has moved the clock, so this only asks for the task again
 		e.watermark.RunOn()
 		return nil, false
 	}
@@ -95,7 +95,7 @@ func (e *Engine) doWork(t task.Task) (h Handler, progress bool) {
 // Idle is called when no input has a value. It reports ready if the selector may block or
 // end, and is otherwise like Step.
 func (e *Engine) Idle() (h Handler, ready bool) {
-	for t := task.IdleRetryPause; e.hooks != nil && t < task.Last; t++ {
+	for t := task.IdleRetryPause; e.hooks != nil && t < task.BeforeEnd; t++ {
 		if h, progress := e.doWork(t); h != nil || progress {
 			return h, false
 		}
@@ -103,8 +103,8 @@ func (e *Engine) Idle() (h Handler, ready bool) {
 	return nil, true
 }
 
-// Last is called instead of ending. It returns a handler that must run first, or nil.
-func (e *Engine) Last() Handler {
-	h, _ := e.doWork(task.Last)
+// BeforeEnd is called instead of ending. It returns a handler that must run first, or nil.
+func (e *Engine) BeforeEnd() Handler {
+	h, _ := e.doWork(task.BeforeEnd)
 	return h
 }

@@ -65,18 +65,19 @@ func (in *Input) ClockOf(c Cell) *clock.Clock {
 	return &in.hooks.wall
 }
 
-// Waits returns how many of the input's values have a timer running on the clock that moves
-// by itself, and on the one that only arrivals move.
-func (in *Input) Waits() (wall, event int) {
+// Timed returns how many of the input's values have a timer on the wall clock, and how many on
+// the event clock.
+func (in *Input) Timed() (wall, event int) {
 	if in.stamps != nil {
-		event = in.stamps.Clock.Waits
+		event = in.stamps.Clock.Timed
 	}
-	return in.hooks.wall.Waits, event
+	return in.hooks.wall.Timed, event
 }
 
 // startEventTime is called when all rules are attached.
 func (e *Engine) startEventTime() {
-	// The clock must not wait for a poll to learn of an end that was seen before.
+	// An input that ended earlier would hold the clock back until it was polled, so it is marked
+	// now. But not one whose stamps are still to count, nor one whose close is behind a gate.
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		nothingUnseen := in.stamps == nil || !in.stamps.HasUnseen()

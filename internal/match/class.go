@@ -41,7 +41,7 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 		p := b.Plan
 		// One-slot patterns are tried as the cases of a switch are: the first wins, and
 		// the guards of later ones do not run.
-		if p.Size == 1 && cl.single != nil || !b.View.Admits(dynamic) || !passes(b.filter()) {
+		if p.Size == 1 && cl.single != nil || !b.View.AllowsType(dynamic) || !passes(b.filter()) {
 			continue
 		}
 		slots = append(slots, b)
@@ -83,7 +83,7 @@ func (cl *Class) Search(c Cell) (best *Plan) {
 		}
 	}
 	if m := cl.inMatcher; m != nil {
-		switch p := m.offer(c); {
+		switch p := m.search(c); {
 		case p != nil && f.isFairer(p, best):
 			best = p
 		case p == nil && (best != nil || cl.single != nil):

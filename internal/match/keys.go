@@ -16,8 +16,8 @@ func newKeys(keys []*store.Key) index.Keys {
 	}
 	return &pairs{
 		Table: index.NewTable[uint64](),
-		left:  counted{Keys: newKeys(keys[:last])},
-		right: counted{Keys: keys[last].NewTable()},
+		left:  refCounted{Keys: newKeys(keys[:last])},
+		right: refCounted{Keys: keys[last].NewTable()},
 	}
 }
 
@@ -33,15 +33,15 @@ func bindKeys(rows index.Keys, keys []*store.Key) func(Cell) index.Row {
 	return func(c Cell) index.Row { return p.row(left(c), right(c)) }
 }
 
-// counted has rows that last as long as something refers to them.
-type counted struct {
+// refCounted has rows that last as long as something refers to them.
+type refCounted struct {
 	index.Keys
 	refs []int32 // by row
 }
 
-func (k *counted) ref(r index.Row) { *index.At(&k.refs, r)++ }
+func (k *refCounted) ref(r index.Row) { *index.At(&k.refs, r)++ }
 
-func (k *counted) unref(r index.Row) {
+func (k *refCounted) unref(r index.Row) {
 	k.refs[r]--
 	if k.refs[r] == 0 {
 		k.Delete(r)
@@ -51,7 +51,7 @@ func (k *counted) unref(r index.Row) {
 // pairs numbers the pairs of rows of two others.
 type pairs struct {
 	*index.Table[uint64]
-	left, right counted
+	left, right refCounted
 }
 
 func (p *pairs) row(left, right index.Row) index.Row {

@@ -35,7 +35,7 @@ type sourceType struct {
 
 // A keyType numbers the keys of one Go type.
 type keyType struct {
-	counted
+	refCounted
 	number int
 }
 
@@ -160,7 +160,7 @@ func (m *matcher) addView(b *Binding, keys []*store.Key) *matcherView {
 	for _, key := range keys {
 		of := m.keys[key.Type]
 		if of == nil {
-			of = &keyType{counted{Keys: key.NewTable()}, len(m.keys)}
+			of = &keyType{refCounted{Keys: key.NewTable()}, len(m.keys)}
 			m.keys[key.Type] = of
 		}
 		k := &matcherKey{source.column(b.View), of, key.Bind(of.Keys)}
@@ -176,8 +176,8 @@ func (mc *matcherClass) value(c Cell) matchers.Value {
 	return matchers.Value{Handle: mc.source.handle(c), Type: mc.typ, Views: mc.views}
 }
 
-// offer is like Search. If there is no match, the matcher keeps the value.
-func (mc *matcherClass) offer(c Cell) *Plan {
+// search is like Search. If there is no match, the matcher keeps the value.
+func (mc *matcherClass) search(c Cell) *Plan {
 	if mc.Matcher == nil {
 		mc.Matcher = mc.factory(mc.spec)
 	}

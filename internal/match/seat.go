@@ -49,9 +49,9 @@ func (s *seat) Search(c Cell) *Plan {
 	}
 	t := s.table
 	match := t.match
-	// In a plain table, a row has a list for each place in a match.
+	// If the heads are all that matters, a row has a list for each place in a match.
 	from := int(s.row) * len(match)
-	if !t.plain || from >= len(t.heads) {
+	if !t.headsOnly || from >= len(t.heads) {
 		return s.searchAny(c)
 	}
 	for i, head := range t.heads[from : from+len(match)] {
@@ -81,13 +81,13 @@ func (s *seat) searchAny(c Cell) *Plan {
 func (s *seat) choose(c Cell) bool {
 	t, r := s.table, s.row
 	switch {
-	case s.offset != loose:
+	case s.offset != loose: // every loose slot must have its count, and so must the value's row
 		if t.lacking > 0 || !t.fills(r, s) {
 			return false
 		}
-	case t.lacking > 1 || t.lacking == 1 && s.count != s.Count-1:
+	case t.lacking > 1 || t.lacking == 1 && s.count != s.Count-1: // only this slot may be short, and by one
 		return false
-	case len(t.keyed) > 0:
+	case len(t.keyed) > 0: // the row with the oldest value, of those that wait only for loose ones
 		r = t.complete.order.First(&t.complete.queue)
 		if r == 0 {
 			return false
@@ -114,7 +114,8 @@ func (s *seat) choose(c Cell) bool {
 
 // Withdraw implements Index.
 func (s *seat) Withdraw(Cell) {
-	if t := s.table; s.offset != loose && isEmpty(t.headsOf(s.row)) {
+	t := s.table
+	if s.offset != loose && isEmpty(t.headsOf(s.row)) {
 		t.keys.Delete(s.row)
 	}
 }
@@ -133,7 +134,7 @@ func (s *seat) Add(c Cell) {
 	i := int(s.row)*len(t.keyed) + s.offset
 	*index.At(&s.column.Rows, c) = s.row
 	s.column.Push(&t.heads[i], c)
-	if !t.plain {
+	if !t.headsOnly {
 		t.changed(s.row, s.offset, 1)
 	}
 }
@@ -152,7 +153,7 @@ func (s *seat) Remove(c Cell) {
 	r := s.column.Rows[c]
 	heads := t.headsOf(r)
 	s.column.Remove(&heads[s.offset], c)
-	if !t.plain {
+	if !t.headsOnly {
 		t.changed(r, s.offset, -1)
 	}
 	if isEmpty(heads) {

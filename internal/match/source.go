@@ -10,7 +10,7 @@ import (
 // An Owner sorts the values of a source into classes, and lends the arrays to index them.
 type Owner interface {
 	// MatchClass returns the class of a value that is eligible, or is being searched for
-	// by a class that NeedsClassOf.
+	// by a class that UsesMatcher.
 	MatchClass(Cell) *Class
 	// Pool returns the source's arrays by cell.
 	Pool() *index.Pool
@@ -48,10 +48,10 @@ func (s *Source) add(b *Binding) {
 // HasSlot reports whether any pattern has a slot on the source.
 func (s *Source) HasSlot() bool { return s.first != nil }
 
-// Admits reports whether values of a dynamic type get past the casts of some slot.
-func (s *Source) Admits(dynamic reflect.Type) bool {
+// AllowsType reports whether values of a dynamic type get past the casts of some slot.
+func (s *Source) AllowsType(dynamic reflect.Type) bool {
 	for b := s.first; b != nil; b = b.next {
-		if b.View.Admits(dynamic) {
+		if b.View.AllowsType(dynamic) {
 			return true
 		}
 	}

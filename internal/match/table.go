@@ -35,9 +35,9 @@ type table struct {
 	heads  []Cell  // by row, then by keyed slot
 	counts []int32 // likewise, if counted
 
-	counted bool // some slot takes several values
-	plain   bool // each slot is keyed and takes one value, and there are no ranks
-	lacking int  // how many loose slots are short of their count
+	counted   bool // some slot takes several values
+	headsOnly bool // each slot is keyed and takes one value, and there are no ranks
+	lacking   int  // how many loose slots are short of their count
 
 	complete *completeRows // nil unless the table is mixed
 	walker   *walker       // nil until a guard has a choice
@@ -138,7 +138,7 @@ func (t *table) seat(b *Binding) *seat {
 	}
 	if t.match == nil {
 		t.match = t.plan.Match
-		t.plain = len(t.keyed) == len(t.seats) && !t.counted && !t.finder.Ranked
+		t.headsOnly = len(t.keyed) == len(t.seats) && !t.counted && !t.finder.Ranked
 	}
 	s.column = s.Source.column(s.View)
 	if s.offset != loose {

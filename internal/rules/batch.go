@@ -34,18 +34,18 @@ func (r *Batch) Unrepeatable(_ *engine.Engine, logged *store.Store) string {
 	return "Batch or Debounce with a duration of 0: events are fed one at a time, so no group would have two; give it a duration"
 }
 
-// grouper does the tasks of all the Batch rules of a selector.
-type grouper struct {
+// selectorGroups does the tasks of all the Batch rules of a selector.
+type selectorGroups struct {
 	e         *engine.Engine
-	completed engine.Ref           // the last value that completed a group
-	flushing  []*grouped           // the inputs that have flush marks
-	full      index.FIFO[*grouped] // those that may need room
-	neverOpen []*grouped           // those made by Values
+	completed engine.Ref               // the last value that completed a group
+	flushing  []*inputGroups           // the inputs that have flush marks
+	full      index.FIFO[*inputGroups] // those that may need room
+	neverOpen []*inputGroups           // those made by Values
 }
 
-// grouped is the values of one input that are in groups, under any rule.
-type grouped struct {
-	*grouper
+// inputGroups is the values of one input that are in groups, under any rule.
+type inputGroups struct {
+	*selectorGroups
 	in    *engine.Input
 	rules int
 
@@ -54,13 +54,13 @@ type grouped struct {
 	lists  *index.Lists // nil in that case
 
 	marks  index.FIFO[flushMark]
-	isFull bool // it is in grouper.full
+	isFull bool // it is in selectorGroups.full
 }
 
 // A batch is one rule within a selector.
 type batch struct {
 	*Batch
-	all   *grouped
+	all   *inputGroups
 	byKey match.ByKey[*group] // a group that is empty is kept, for the next key of its row
 }
 
@@ -72,7 +72,7 @@ type group struct {
 	head Cell
 	n    int
 
-	waits [2]wait // by the number of the clock, since a view may have values on both
+	timers [2]groupTimer // by the number of the clock, since a view may have values on both
 	// inOrder is set while its values are on one clock, and began to wait in order of age.
 	// Its deadline then depends on just the first or the last.
 	inOrder   bool
@@ -81,8 +81,8 @@ type group struct {
 	round uint32 // changes whenever its flush mark is out of date
 }
 
-// A wait is a group's timer on one clock.
-type wait struct {
+// A groupTimer is for the values of a group that are on one clock.
+type groupTimer struct {
 	group  *group
 	clock  *clock.Clock
 	timer  clock.Timer
@@ -99,7 +99,7 @@ type flushMark struct {
 
 // Attach implements engine.Rule.
 func (r *Batch) Attach(in *engine.Input) {
-	b := &batch{Batch: r, all: scope.Shared(in.Scope(), func(all *grouped) { all.init(in) })}
+	b := &batch{Batch: r, all: scope.Shared(in.Scope(), func(all *inputGroups) { all.init(in) })}
 	b.all.rules++
 	traits := engine.Takes | engine.Accepts
 	if len(r.View.Keys) == 0 {
@@ -108,16 +108,16 @@ func (r *Batch) Attach(in *engine.Input) {
 	in.Cover(engine.Cover{View: r.View, Traits: traits, Attach: b.cover})
 }
 
-func (all *grouped) init(in *engine.Input) {
+func (all *inputGroups) init(in *engine.Input) {
 	e := in.Engine()
 	all.in = in
-	all.grouper = scope.Shared(e.Scope(), func(gr *grouper) {
-		gr.e = e
-		e.On(task.Complete, gr.handComplete)
-		e.On(task.Flush, func() (engine.Handler, bool) { return gr.flush(false), false })
-		e.On(task.IdleFlush, func() (engine.Handler, bool) { return gr.flush(true), false })
-		e.On(task.Relieve, gr.relieve)
-		e.On(task.Last, gr.handLast)
+	all.selectorGroups = scope.Shared(e.Scope(), func(gs *selectorGroups) {
+		gs.e = e
+		e.On(task.Complete, gs.handComplete)
+		e.On(task.Flush, func() (engine.Handler, bool) { return gs.flush(false), false })
+		e.On(task.IdleFlush, func() (engine.Handler, bool) { return gs.flush(true), false })
+		e.On(task.Relieve, gs.relieve)
+		e.On(task.BeforeEnd, gs.handLast)
 	})
 	in.OnFull(all.noteFull)
 	in.DelayEnd(func() bool { return all.oldest != 0 })
@@ -170,17 +170,17 @@ func (b *batch) Add(c Cell) {
 	}
 
 	k := all.in.ClockOf(c)
-	w := &g.waits[k.Number()]
-	w.values++
-	k.Waits++
+	t := &g.timers[k.Number()]
+	t.values++
+	k.Timed++
 	began := k.Began(c)
-	follows := g.n > 1 && g.inOrder && w.values == g.n && !began.Before(g.lastBegan)
+	follows := g.n > 1 && g.inOrder && t.values == g.n && !began.Before(g.lastBegan)
 	g.inOrder = follows || g.n == 1
 	g.lastBegan = began
-	if !follows { // else the deadline stays, or moves back
-		w.group, w.clock = g, k
-		w.timer.Alarm = w
-		k.Arm(&w.timer, w.from(began))
+	if !follows { // else the deadline cannot have got earlier
+		t.group, t.clock = g, k
+		t.timer.Alarm = t
+		k.Arm(&t.timer, t.from(began))
 	}
 }
 
@@ -201,11 +201,11 @@ func (b *batch) Remove(c Cell) {
 	if b.Wait == 0 {
 		return
 	}
-	w := &g.waits[all.in.ClockOf(c).Number()]
-	w.values--
-	w.clock.Waits--
+	t := &g.timers[all.in.ClockOf(c).Number()]
+	t.values--
+	t.clock.Timed--
 	if b.Debounce { // it may have been the latest
-		w.recompute()
+		t.recompute()
 	}
 }
 
@@ -228,11 +228,11 @@ func (g *group) dissolve() {
 	if all.oldest == 0 {
 		all.in.MayEnd()
 	}
-	for i := range g.waits {
-		if w := &g.waits[i]; w.clock != nil {
-			w.clock.Disarm(&w.timer)
-			w.clock.Waits -= w.values
-			w.values = 0
+	for i := range g.timers {
+		if t := &g.timers[i]; t.clock != nil {
+			t.clock.Disarm(&t.timer)
+			t.clock.Timed -= t.values
+			t.values = 0
 		}
 	}
 	g.byKey.Vacate(g.head)
@@ -245,57 +245,57 @@ func groupOf(v engine.Value) *group {
 	return *scope.Find[batchOf](v.In.ScopeOf(v.Cell)).byKey.Of(v.Cell)
 }
 
-func (gr *grouper) handComplete() (h engine.Handler, progress bool) {
-	if !gr.completed.Waits() {
+func (gs *selectorGroups) handComplete() (h engine.Handler, progress bool) {
+	if !gs.completed.Present() {
 		return nil, false
 	}
-	if g := groupOf(gr.completed.Value); g.n >= g.N {
+	if g := groupOf(gs.completed.Value); g.n >= g.N {
 		return g.hand(), false
 	}
 	return nil, false
 }
 
 // from returns the deadline of a wait that began at an instant.
-func (w *wait) from(began clock.Instant) clock.Deadline {
-	g := w.group
+func (t *groupTimer) from(began clock.Instant) clock.Deadline {
+	g := t.group
 	return clock.GroupDeadline(began.Add(g.Wait), g.all.in.Seq[g.head])
 }
 
-// recompute has the clock ask for the deadline, which may have come forward.
-func (w *wait) recompute() { w.clock.Arm(&w.timer, clock.Deadline{At: clock.LongAgo}) }
+// recompute has the clock ask for the deadline, which may have got earlier.
+func (t *groupTimer) recompute() { t.clock.Arm(&t.timer, clock.Deadline{At: clock.LongAgo}) }
 
 // Next implements engine.Alarm.
-func (w *wait) Next() (d clock.Deadline, has bool) {
-	g := w.group
-	if w.values == 0 {
+func (t *groupTimer) Next() (d clock.Deadline, has bool) {
+	g := t.group
+	if t.values == 0 {
 		return d, false
 	}
 	if g.inOrder && g.Debounce {
-		return w.from(w.clock.Began(g.byKey.Last(g.head))), true
+		return t.from(t.clock.Began(g.byKey.Last(g.head))), true
 	}
 	if g.inOrder {
-		return w.from(w.clock.Began(g.head)), true
+		return t.from(t.clock.Began(g.head)), true
 	}
 	var counts clock.Instant // the earliest, or for Debounce the latest
 	for c := g.head; c != 0; c = g.byKey.Next(g.head, c) {
-		if g.all.in.ClockOf(c) != w.clock {
+		if g.all.in.ClockOf(c) != t.clock {
 			continue
 		}
-		if began := w.clock.Began(c); !has || began.Before(counts) != g.Debounce {
+		if began := t.clock.Began(c); !has || began.Before(counts) != g.Debounce {
 			counts, has = began, true
 		}
 	}
-	return w.from(counts), true
+	return t.from(counts), true
 }
 
 // OnDue implements engine.Alarm. A group that a selector has taken over is overdue from its
 // first value on, and must not go before the rest have joined it.
-func (w *wait) OnDue() engine.Handler {
-	if w.group.all.e.AfterReplay(w.recompute) {
-		w.clock.Disarm(&w.timer)
+func (t *groupTimer) OnDue() engine.Handler {
+	if t.group.all.e.AfterReplay(t.recompute) {
+		t.clock.Disarm(&t.timer)
 		return nil
 	}
-	return w.group.hand()
+	return t.group.hand()
 }
 
 // markFlush begins a wait of duration 0.
@@ -315,26 +315,26 @@ func (g *group) markFlush() {
 
 // flush returns the handler for a group whose mark has been reached, or nil. If the selector
 // is idle all have: what is left cannot be received, or went to another receiver.
-func (gr *grouper) flush(idle bool) engine.Handler {
-	for i := 0; i < len(gr.flushing); i++ {
-		marks, taken := &gr.flushing[i].marks, gr.flushing[i].in.Taken
+func (gs *selectorGroups) flush(idle bool) engine.Handler {
+	for i := 0; i < len(gs.flushing); i++ {
+		marks, taken := &gs.flushing[i].marks, gs.flushing[i].in.Taken
 		for marks.Len() > 0 && marks.First().round != marks.First().group.round {
 			marks.Pop()
 		}
 		if marks.Len() == 0 {
-			gr.flushing = slices.Delete(gr.flushing, i, i+1)
+			gs.flushing = slices.Delete(gs.flushing, i, i+1)
 			i--
 		} else if mark := marks.First(); idle || taken[0] >= mark.taken[0] && taken[1] >= mark.taken[1] {
 			return mark.group.hand()
 		}
 	}
-	if len(gr.flushing) > 0 {
-		gr.e.Ask(task.Flush)
+	if len(gs.flushing) > 0 {
+		gs.e.Ask(task.Flush)
 	}
 	return nil
 }
 
-func (all *grouped) noteFull() {
+func (all *inputGroups) noteFull() {
 	if !all.isFull {
 		all.isFull = true
 		all.full.Push(all)
@@ -343,20 +343,20 @@ func (all *grouped) noteFull() {
 }
 
 // relieve hands over a group of a full source, unless a wall timer will make room in time.
-func (gr *grouper) relieve() (h engine.Handler, progress bool) {
-	for gr.full.Len() > 0 {
-		all := gr.full.First()
-		if onWall, _ := all.in.Waits(); all.in.Full() && onWall == 0 && all.oldest != 0 {
+func (gs *selectorGroups) relieve() (h engine.Handler, progress bool) {
+	for gs.full.Len() > 0 {
+		all := gs.full.First()
+		if onWall, _ := all.in.Timed(); all.in.Full() && onWall == 0 && all.oldest != 0 {
 			return all.handOldest(), false
 		}
 		all.isFull = false
-		gr.full.Pop()
+		gs.full.Pop()
 	}
 	return nil, false
 }
 
 // handOldest returns the handler for the input's oldest group, or nil if it has none.
-func (all *grouped) handOldest() engine.Handler {
+func (all *inputGroups) handOldest() engine.Handler {
 	if all.oldest == 0 {
 		return nil
 	}
@@ -364,9 +364,9 @@ func (all *grouped) handOldest() engine.Handler {
 }
 
 // handLast hands over the oldest group of the sources that are never open.
-func (gr *grouper) handLast() (h engine.Handler, progress bool) {
-	var first *grouped
-	for _, all := range gr.neverOpen {
+func (gs *selectorGroups) handLast() (h engine.Handler, progress bool) {
+	var first *inputGroups
+	for _, all := range gs.neverOpen {
 		if all.oldest != 0 && (first == nil || all.in.Seq[all.oldest] < first.in.Seq[first.oldest]) {
 			first = all
 		}

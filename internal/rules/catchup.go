@@ -69,6 +69,7 @@ func (p *pass) receive() (h engine.Handler, progress bool) {
 		if received {
 			q.left--
 		}
+		// The queue of an open channel may yet get the value of a Signal.
 		mayHaveMore := received || q.in.Paused() || q.via == store.ViaQueue && q.in.Open
 		if q.left > 0 && mayHaveMore {
 			p.quotas.Push(q)

@@ -41,8 +41,8 @@ type classTallies struct {
 	overflow *overflow
 }
 
-// overflow is the last value of a selector that made a count too high. No count was before
-// it settled, so only those that it is part of need be looked at.
+// overflow is the last value of a selector to push a tally over its N. No tally was over
+// before that value settled, so only those of its class and keys need be looked at.
 type overflow struct {
 	value engine.Ref
 	class *classTallies
@@ -75,7 +75,7 @@ func (r *Evict) newTallies(in *engine.Input) (tallies []*tally) {
 		t := &tally{Evict: r, byKey: match.NewByKey[tallied](in.Column(r.View), key)}
 		t.order.Lists = &t.byKey.Lists
 		// The least important goes first, or if all are alike the oldest.
-		if before := rankingOver(in, r.View); before != nil {
+		if before := importanceOver(in, r.View); before != nil {
 			t.order.Less = func(a, b Cell) bool { return before(b, a) }
 		}
 		tallies = append(tallies, t)
@@ -110,7 +110,7 @@ func (ct *classTallies) Remove(c Cell) {
 
 // evict returns the handler for one value too many, if there still is one.
 func (o *overflow) evict() (h engine.Handler, progress bool) {
-	if !o.value.Waits() {
+	if !o.value.Present() {
 		return nil, false
 	}
 	for _, t := range o.class.tallies {

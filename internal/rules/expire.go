@@ -72,7 +72,7 @@ func (r *Expire) Attach(in *engine.Input) {
 	scope.Shared(e.Scope(), func(x *expirer) {
 		x.e = e
 		e.On(task.Suspect, x.expireSuspect)
-		e.On(task.Unstick, x.expireAhead)
+		e.On(task.Unwedge, x.expireAhead)
 	})
 	all := scope.Shared(in.Scope(), func(all *expiries) {
 		all.in = in
@@ -215,11 +215,12 @@ func (q *expiryQueue) deadline(c Cell) clock.Deadline {
 	return clock.ValueDeadline(q.clock.Began(c).Add(q.After), seq)
 }
 
-// add starts the wait of a value, if that has not begun, since it looks at its deadline.
+// add queues a value. That reads its deadline through Clock.Began, which notes when its wait
+// began if no selector has yet.
 func (q *expiryQueue) add(c Cell) {
 	wasEmpty := q.queue.Empty()
 	q.order.Add(&q.queue, c)
-	q.clock.Waits++
+	q.clock.Timed++
 	if wasEmpty || q.order.First(&q.queue) == c {
 		q.clock.Arm(&q.timer, q.deadline(c))
 		q.changed()
@@ -228,7 +229,7 @@ func (q *expiryQueue) add(c Cell) {
 
 func (q *expiryQueue) remove(c Cell) {
 	q.order.Remove(&q.queue, c)
-	q.clock.Waits--
+	q.clock.Timed--
 	q.changed()
 }
 
@@ -261,7 +262,7 @@ func (x *expiry) expire(c Cell) engine.Handler { return x.all.in.Hand(watch.Expi
 // expireAhead lets the values of a full source, whose own stamps cannot move the event
 // clock, expire by the time of the others. Without it the source would stay full.
 func (x *expirer) expireAhead() (h engine.Handler, progress bool) {
-	source, now := x.e.Watermark().Stuck()
+	source, now := x.e.Watermark().Wedged()
 	if source == nil {
 		return nil, false
 	}
@@ -316,7 +317,7 @@ func (x *expiry) lateness(c Cell, wait clock.StuckWait) time.Duration {
 		return wait.Beyond(x.After)
 	}
 	var at time.Time
-	if !x.View.Admits(x.all.in.TypeOf(c)) || !store.Survives(func() { at = x.At(c) }) || at.IsZero() {
+	if !x.View.AllowsType(x.all.in.TypeOf(c)) || !store.Survives(func() { at = x.At(c) }) || at.IsZero() {
 		return -1
 	}
 	return wait.Past(at)

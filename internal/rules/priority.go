@@ -36,7 +36,7 @@ type prioritised struct{}
 
 // Attach implements engine.Rule.
 func (r *Priority) Attach(in *engine.Input) {
-	addRanking(in, ranking{r.View, r.Less})
+	addImportance(in, importance{r.View, r.Less})
 	var p *priority // nil until a value needs it
 	in.Cover(engine.Cover{View: r.View, Traits: engine.Eager, Attach: func(h *engine.Hooks) {
 		scope.Shared(h.Scope(), func(*prioritised) {

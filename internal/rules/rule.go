@@ -2,7 +2,8 @@
 //
 // A rule is a description that never changes, such as [Expire]. Its Attach makes the state
 // for one selector and hooks that into the engine, which knows no rule by name. A rule
-// calls no other rule: they meet only in the engine, in the order that package task fixes.
+// calls no other rule: they meet in the engine, in the order that package task fixes. The one
+// exception is the importance of values, below.
 //
 // docs/architecture.md has the steps for adding one.
 package rules
@@ -29,23 +30,23 @@ type repeatable struct{}
 // Unrepeatable implements engine.Rule.
 func (repeatable) Unrepeatable(*engine.Engine, *store.Store) string { return "" }
 
-// rankings is how a rule that puts the values of a view in order of importance tells those
+// importances is how a rule that puts the values of a view in order of importance tells those
 // that choose among them. It is in the scope of an input.
-type rankings struct{ all []ranking }
+type importances struct{ all []importance }
 
-type ranking struct {
+type importance struct {
 	view   *store.View
 	before func(a, b Cell) bool
 }
 
-func addRanking(in *engine.Input, r ranking) {
-	rs := scope.Shared(in.Scope(), func(*rankings) {})
+func addImportance(in *engine.Input, r importance) {
+	rs := scope.Shared(in.Scope(), func(*importances) {})
 	rs.all = append(rs.all, r)
 }
 
-// rankingOver returns the first order that covers all of a view, or nil.
-func rankingOver(in *engine.Input, v *store.View) (before func(a, b Cell) bool) {
-	if rs := scope.Find[rankings](in.Scope()); rs != nil {
+// importanceOver returns the first order that covers all of a view, or nil.
+func importanceOver(in *engine.Input, v *store.View) (before func(a, b Cell) bool) {
+	if rs := scope.Find[importances](in.Scope()); rs != nil {
 		for _, r := range rs.all {
 			if v.Within(r.view) {
 				return r.before

@@ -52,21 +52,21 @@ func (g *gate) init(in *engine.Input) {
 	g.in = in
 	g.gates = scope.Shared(e.Scope(), func(gs *gates) {
 		gs.e = e
-		e.On(task.RetryPause, gs.askOne)
-		e.On(task.IdleRetryPause, gs.askAll)
+		e.On(task.RetryPause, gs.retryOne)
+		e.On(task.IdleRetryPause, gs.retryAll)
 	})
 	g.gates.all = append(g.gates.all, g)
 	g.pause = store.Pause{
 		Queue:  true,
 		Reason: func() string { return "is held by While, and no handler is left to change its condition" },
-		Retry:  func() { g.ask() },
+		Retry:  func() { g.update() },
 	}
 	in.AddPause(&g.pause)
-	in.Gate = g.ask
+	in.Gate = g.update
 }
 
-// ask reports whether the gate is open.
-func (g *gate) ask() bool {
+// update asks the conditions, and reports whether the gate is open.
+func (g *gate) update() bool {
 	shut := slices.ContainsFunc(g.conds, func(cond func() bool) bool { return !cond() })
 	g.pause.Set(shut)
 	if shut && !g.queued {
@@ -77,13 +77,13 @@ func (g *gate) ask() bool {
 	return !shut
 }
 
-// askOne is called before each receive, so that a busy source cannot keep another shut.
+// retryOne is called before each receive, so that a busy source cannot keep another shut.
 // The shut gates take turns, so a value costs the same however many there are.
-func (gs *gates) askOne() (h engine.Handler, progress bool) {
+func (gs *gates) retryOne() (h engine.Handler, progress bool) {
 	if gs.shut.Len() > 0 {
 		g := gs.shut.Pop()
 		g.queued = false
-		g.ask()
+		g.update()
 	}
 	if gs.shut.Len() > 0 {
 		gs.e.Ask(task.RetryPause)
@@ -91,11 +91,11 @@ func (gs *gates) askOne() (h engine.Handler, progress bool) {
 	return nil, false
 }
 
-// askAll is called before blocking, so that no condition that a handler has changed is missed.
-func (gs *gates) askAll() (h engine.Handler, progress bool) {
+// retryAll is called before blocking, so that no condition that a handler has changed is missed.
+func (gs *gates) retryAll() (h engine.Handler, progress bool) {
 	for _, g := range gs.all {
 		wasShut := g.pause.On()
-		if g.ask() {
+		if g.update() {
 			progress = progress || wasShut
 		} else if g.in.LookForEnd() {
 			progress = true

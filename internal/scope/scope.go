@@ -1,8 +1,8 @@
-// Package scope lets rules of one sort share state that the engine knows nothing of.
+// Package scope lets rules keep and share state that the engine knows nothing of.
 package scope
 
 // A Scope keeps the states of one selector, one input or one class. A state is found by its
-// type, which is private to its rule. The zero value is empty.
+// type, which the engine cannot name. The zero value is empty.
 type Scope struct{ states []any }
 
 // Find returns the T of a scope, or nil if it has none or is nil.

@@ -1,8 +1,9 @@
 // Package stats keeps the counts of one selector, for any goroutine to read.
 //
-// An atomic write costs as much as a hash look-up. So the selector counts in plain
-// fields, and publishes only the net change: before a handler, before it blocks or
-// returns, and every MaxLag values. In a steady join that is no change at all.
+// An atomic write costs as much as a hash look-up. So the selector counts the values that
+// wait in plain fields, and publishes only the net change: before a handler, before it blocks
+// or returns, and every MaxLag values. In a steady join that is no change at all, and each
+// match costs one atomic add.
 //
 // Arrivals are not counted, nor are the values of a match one by one. Every value that
 // was received has left or waits, so both are worked out when a report is asked for.
@@ -46,7 +47,7 @@ type Slot struct {
 // A Source has the counts of one source.
 type Source struct {
 	Waiting Gauge
-	// Left counts the values that have left, by way of leaving, but for those of slots.
+	// Left counts the values that have left, by kind of event, but for those of slots.
 	// Publish before adding to it: Report reads in the other order, and so never counts a
 	// value as both waiting and gone.
 	Left [watch.Kinds]atomic.Int64
@@ -82,9 +83,13 @@ func New(sources, patterns int, slots []Slot) *Board {
 	return &Board{Sources: make([]Source, sources), Fired: make([]atomic.Int64, patterns), slots: slots}
 }
 
-// Add changes a gauge by n. An n of 0 has Publish read it again.
+// Add changes a gauge by n.
 func (b *Board) Add(g *Gauge, n int64) {
 	g.value += n
+	b.markChanged(g)
+}
+
+func (b *Board) markChanged(g *Gauge) {
 	if !g.changed {
 		g.changed = true
 		b.changed = append(b.changed, g)
@@ -147,5 +152,5 @@ func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s.oldest = append(s.oldest, oldest{g, eventTime})
-	return func() { b.Add(g, 0) }
+	return func() { b.markChanged(g) }
 }

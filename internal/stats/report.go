@@ -51,9 +51,9 @@ func (b *Board) Report(now int64) Report {
 
 // reportCounts completes r.Received, which has the values that slots have taken.
 func (s *Source) reportCounts(r *SourceReport) {
-	for way := range s.Left {
-		r.Left[way] = s.Left[way].Load()
-		r.Received += r.Left[way]
+	for kind := range s.Left {
+		r.Left[kind] = s.Left[kind].Load()
+		r.Received += r.Left[kind]
 	}
 	r.Waiting = s.Waiting.shown.Load()
 

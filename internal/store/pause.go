@@ -51,7 +51,7 @@ func (ps Pauses) Apply(st *Store) (paused, full bool) {
 	return paused, full
 }
 
-// Retry lets each pause that is on think again.
+// Retry has each pause that is on look at its condition again.
 func (ps Pauses) Retry() {
 	for _, p := range ps {
 		if p.on && p.Retry != nil {

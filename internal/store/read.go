@@ -17,7 +17,7 @@ func (v *Typed[T]) Len() int {
 	}
 	n := v.countQueued()
 	for _, l := range v.Store.Lanes() {
-		if v.Admits(l.Type) {
+		if v.AllowsType(l.Type) {
 			n += l.Len
 		}
 	}
@@ -34,7 +34,7 @@ func (v *View) countQueued() (n int) {
 	defer st.caching.Unlock()
 	n = 0
 	for t, count := range st.typed.queuedTypes() {
-		if v.Admits(t) {
+		if v.AllowsType(t) {
 			n += count
 		}
 	}
@@ -67,7 +67,7 @@ func (v *Typed[T]) collect() (vs []T, cells []Cell, positions []int) {
 	if v.Store.Elem.Kind() != reflect.Interface && !satisfies(v.Store.Elem, v.Elem) {
 		return nil, nil, nil // an As that can never hold
 	}
-	cells = slices.DeleteFunc(v.Store.Cells(v.Admits), func(c Cell) bool { return !v.Filter.Passes(c) })
+	cells = slices.DeleteFunc(v.Store.Cells(v.AllowsType), func(c Cell) bool { return !v.Filter.Passes(c) })
 	for _, c := range cells {
 		vs = append(vs, v.At(c))
 	}

@@ -43,7 +43,7 @@ func (st *Store) StuckSince(c Cell) int64 {
 
 // MayHave reports whether a suspect is in the view. A filter that panics counts as passed.
 func (v *View) MayHave(c Cell) bool {
-	passed := v.Admits(v.Store.TypeOf(c))
+	passed := v.AllowsType(v.Store.TypeOf(c))
 	if passed {
 		Survives(func() { passed = v.Filter.Passes(c) })
 	}

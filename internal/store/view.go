@@ -74,8 +74,8 @@ func (v *View) fail(format string, args ...any) {
 // Whole reports whether the view has every value of its source.
 func (v *View) Whole() bool { return v.Filter == nil && len(v.Casts) == 0 }
 
-// Admits reports whether values of a dynamic type get past the view's casts.
-func (v *View) Admits(dynamic reflect.Type) bool {
+// AllowsType reports whether values of a dynamic type get past the view's casts.
+func (v *View) AllowsType(dynamic reflect.Type) bool {
 	return !slices.ContainsFunc(v.Casts, func(t reflect.Type) bool { return !satisfies(dynamic, t) })
 }
 
@@ -118,7 +118,7 @@ func (v *View) Overlaps(w *View) bool {
 		return false
 	}
 	a, b := v.Concrete(), w.Concrete()
-	return (a == nil || w.Admits(a)) && (b == nil || v.Admits(b))
+	return (a == nil || w.AllowsType(a)) && (b == nil || v.AllowsType(b))
 }
 
 // satisfies reports whether a value of a dynamic type can be asserted to t. The dynamic

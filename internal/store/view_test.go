@@ -48,7 +48,7 @@ func TestWithinAndOverlaps(t *testing.T) {
 	}
 }
 
-func TestAdmitsAndConcrete(t *testing.T) {
+func TestAllowsTypeAndConcrete(t *testing.T) {
 	all := mailbox[any]()
 	fruit, values := store.As[fmt.Stringer](all), []any{apple(0), pear(0), 0, nil}
 	for _, tt := range []struct {
@@ -63,7 +63,7 @@ func TestAdmitsAndConcrete(t *testing.T) {
 		{&fruit.View, values[:2], nil, false},
 		{&store.As[apple](fruit).View, values[:1], reflect.TypeFor[apple](), false},
 	} {
-		admitted := slices.DeleteFunc(slices.Clone(values), func(v any) bool { return !tt.view.Admits(reflect.TypeOf(v)) })
+		admitted := slices.DeleteFunc(slices.Clone(values), func(v any) bool { return !tt.view.AllowsType(reflect.TypeOf(v)) })
 		assert.Equal(t, tt.admitted, admitted)
 		assert.Equal(t, tt.concrete, tt.view.Concrete())
 		assert.Equal(t, tt.whole, tt.view.Whole())

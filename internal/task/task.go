@@ -8,14 +8,15 @@ import "math/bits"
 type Task uint8
 
 // Of the tasks that have been asked for, the first always runs, and once it has done
-// something the choice is made again. Only when none has anything to do is a value received.
+// something the choice is made again. Only when none has anything to do does a source have
+// its turn to deliver.
 //
 // The engine does those marked * itself. Rules do the others, through Engine.On.
 const (
 	// The index is made whole.
 	Repair  Task = iota // * a panic in Drain has left it half changed
 	Suspect             // a value that made user code panic goes, if its time is up
-	Resume              // * the values taken over are admitted, and their replay begins
+	Replay              // * the values taken over are admitted, and their replay begins
 	Admit               // * the values of PutNow are admitted
 
 	// What follows from the last value is done before time can take that value away.
@@ -24,12 +25,12 @@ const (
 
 	// No value is offered while a deadline has passed.
 	Deadline // * a timer that is due runs: in event time first, and then in wall time
-	Rebuild  // * the index is far too large, and is built again
+	Rebuild  // * the index is far too large or has run out of ranks, and is built again
 	Offer    // * a value of the backlog is offered
 
 	// Every value has now had its chance to match, so those that wait may be passed on.
 	Flush   // a group goes that has waited only for what its source held
-	Unstick // a full source, whose event time is stuck, goes by that of the others
+	Unwedge // a full source, whose event time cannot move, goes by that of the others
 	Relieve // a full source gives up values that nothing else would take
 	Send    // a value is sent, if that does not block
 
@@ -44,7 +45,9 @@ const (
 	// These are not asked for. They run whenever no source has a value.
 	IdleRetryPause // every paused source may go on
 	IdleFlush      // a group goes whose source has nothing more that can be received
-	Last           // no source can deliver, and the selector is about to end
+
+	// Nor is this, which runs instead of ending the call.
+	BeforeEnd // no source can deliver, and the selector is about to end
 )
 
 // A Set has the tasks that have been asked for. It is one word, so a selector pays one

@@ -1,5 +1,7 @@
 package engine
 
+import "weak"
+
 const SpareCapacity, ClassWeight = spareCapacity, classWeight
 
 func (e *Engine) KeysHeld() int { return e.finder.Keys() }
@@ -19,3 +21,11 @@ func (e *Engine) Classes() int {
 }
 
 func (e *Engine) LeaveRanks(n int32) { e.finder.LeaveRanks(n) }
+
+// RulesOfFirstInput returns what reports whether their present state is still in memory.
+func (e *Engine) RulesOfFirstInput() (alive func() bool) {
+	hooks := weak.Make(e.Inputs[0].hooks)
+	return func() bool { return hooks.Value() != nil }
+}
+
+func (e *Engine) RemovalRoom() int { return cap(e.patterns[0].removal.inputs) }

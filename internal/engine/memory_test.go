@@ -5,6 +5,7 @@ package engine_test
 import (
 	"math"
 	"reflect"
+	"runtime"
 	"testing"
 	"time"
 
@@ -131,4 +132,38 @@ func TestHandlesAreRenumberedBeforeTheyRunOut(t *testing.T) {
 		idleOut(t, s)
 	}
 	assert.Equal(t, []int{0, 1, 2, 3, 4}, got)
+}
+
+func TestTheStatsDoNotKeepAnOldIndexAlive(t *testing.T) {
+	const n = 20_000
+	for name, empty := range map[string]func(*testing.T, *join.Selector, join.Source[int]){
+		"dropped": func(_ *testing.T, _ *join.Selector, src join.Source[int]) { src.Drain() },
+		"rebuilt": func(t *testing.T, s *join.Selector, src join.Source[int]) {
+			src.Close()
+			idleOut(t, s)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			src := join.By(join.Mailbox[int](), id)
+			s, err := join.New(src.Batch(2, time.Hour, skip), src.Expire(time.Hour, skip))
+			require.NoError(t, err)
+			for i := range n {
+				src.Put(i)
+			}
+			idleOut(t, s)
+			alive := engineOf(s).RulesOfFirstInput()
+			empty(t, s, src)
+			runtime.GC()
+			assert.False(t, alive())
+			assert.Zero(t, s.Stats().Sources[0].Waiting)
+		})
+	}
+}
+
+func TestALargePatternPlansNoRemovalBeforeItFills(t *testing.T) {
+	src := join.Values(1)
+	s, err := join.New(join.On(join.Times(100_000, src)).Do(skip))
+	require.NoError(t, err)
+	idleOut(t, s)
+	assert.Zero(t, engineOf(s).RemovalRoom())
 }

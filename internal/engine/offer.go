@@ -88,6 +88,9 @@ func (in *Input) wasInterrupted(c Cell, cls *class, found bool) bool {
 // over. It returns no handler if the match cannot be used.
 func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain bool) {
 	e := in.e
+	if p.removal.inputs == nil {
+		e.finishPreparing(p)
+	}
 	if p.Size > 1 && p.Guard != nil {
 		// A guard may have taken so long that one of the values is now past its deadline.
 		e.wall.Refresh()

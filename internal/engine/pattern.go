@@ -52,8 +52,10 @@ func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Nu
 
 // prepare works out what a match of p needs, given one more class that suits a slot of it.
 func (e *Engine) prepare(p *pattern, cls *class) {
-	if p.removal.inputs == nil {
-		e.planRemoval(p)
+	if p.removal.pattern == nil {
+		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p}
+		p.removal.simple = e.Watcher == nil && len(p.gathers) == 0
+		p.keeps = slices.ContainsFunc(p.Slots, func(s Slot) bool { return s.Keep })
 	}
 	if cls.callsUser {
 		p.removal.simple = false
@@ -62,21 +64,25 @@ func (e *Engine) prepare(p *pattern, cls *class) {
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
 		p.checked = true
 	}
-	slowGuard := p.Size > 1 && p.Guard != nil && e.HasRules()
-	p.plain = !p.keeps && !p.checked && !slowGuard && len(p.gathers) == 0
+	// A large pattern may never fill, so it does not pay for the rest before its first match.
+	if p.Size <= len(p.fewInputs) || p.removal.inputs != nil {
+		e.finishPreparing(p)
+	}
 }
 
-func (e *Engine) planRemoval(p *pattern) {
-	inputs := slices.Grow(p.fewInputs[:0], p.Size)[:p.Size]
+func (e *Engine) finishPreparing(p *pattern) {
+	slowGuard := p.Size > 1 && p.Guard != nil && e.HasRules()
+	p.plain = !p.keeps && !p.checked && !slowGuard && len(p.gathers) == 0
+	if p.removal.inputs != nil {
+		return
+	}
+	p.removal.inputs = slices.Grow(p.fewInputs[:0], p.Size)[:p.Size]
 	for i := range p.Bindings {
 		b := &p.Bindings[i]
-		p.keeps = p.keeps || b.Keep
 		for at := b.At; at <= b.Newest() && !b.Keep; at++ {
-			inputs[at] = e.inputOf(b)
+			p.removal.inputs[at] = e.inputOf(b)
 		}
 	}
-	p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, inputs: inputs}
-	p.removal.simple = e.Watcher == nil && len(p.gathers) == 0
 }
 
 // keepsNewest reports whether a match of p has its newest value in a slot that keeps it.

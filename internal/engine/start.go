@@ -65,6 +65,9 @@ func (e *Engine) Drop() {
 	e.state = state{wall: clock.NewWall(e.host)}
 	e.Gathered = nil
 	e.finder.Drop()
+	if e.stats != nil {
+		e.stats.Detach()
+	}
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.inputState = inputState{}

@@ -130,6 +130,16 @@ func (b *Board) Restart(s *Source, waiting int64) {
 	s.oldest = nil
 }
 
+// Detach is called when the selector drops its index. The gauges go on showing what they
+// did, but no longer refer to the index, which they would keep from being collected.
+func (b *Board) Detach() {
+	for i := range b.Sources {
+		for _, o := range b.Sources[i].oldest {
+			o.began.read = nil
+		}
+	}
+}
+
 // AddClass has a gauge count for the slots with some numbers, and under the name of an
 // unclaimed type unless that is "".
 func (b *Board) AddClass(s *Source, waiting *Gauge, slots []int, unclaimed string) {

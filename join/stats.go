@@ -90,17 +90,15 @@ func (s *Selector) Stats() Stats {
 			stats.Unclaimed = append(stats.Unclaimed, TypeStats{name, t, in.Unclaimed[t]})
 		}
 	}
-	waiting := r.Waiting // of the slots that are still to come
 	for p, name := range e.Patterns() {
-		st := PatternStats{Name: name, Fired: r.Fired[len(stats.Patterns)]}
+		st := PatternStats{Name: name, Fired: r.Fired[p.Number]}
 		for i, s := range p.Slots {
-			slot := SlotStats{s.View.Label(), int(s.Count), waiting[i]}
+			slot := SlotStats{s.View.Label(), int(s.Count), r.Waiting[p.Number][i]}
 			st.Slots = append(st.Slots, slot)
 			if slot.Waiting < int64(slot.Need) {
 				st.Empty = append(st.Empty, slot.Name)
 			}
 		}
-		waiting = waiting[len(p.Slots):]
 		stats.Patterns = append(stats.Patterns, st)
 	}
 	return stats

@@ -102,7 +102,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
-	if p.keeps && p.keepsNewest(Value{in, c}) {
+	if p.keeps && p.KeepsNewest(&in.source, c) {
 		// A kept value may match again, so it is offered again. That ends, since each match
 		// consumes some other value.
 		in.putOff(c, cls)

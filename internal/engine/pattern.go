@@ -20,10 +20,9 @@ type Slot = match.Slot
 // pattern is a Pattern within one engine.
 type pattern struct {
 	match.Plan
-	handler   Handler
-	name      string
-	gathers   []gather
-	firstSlot int32 // the number of its first slot in the stats
+	handler Handler
+	name    string
+	gathers []gather
 	patternState
 }
 
@@ -83,15 +82,4 @@ func (e *Engine) finishPreparing(p *pattern) {
 			p.removal.inputs[at] = e.inputOf(b)
 		}
 	}
-}
-
-// keepsNewest reports whether a match of p has its newest value in a slot that keeps it.
-func (p *pattern) keepsNewest(newest Value) bool {
-	for i := range p.Bindings {
-		b := &p.Bindings[i]
-		if b.Keep && b.Source == &newest.In.source && Cell(p.Match[b.Newest()]) == newest.Cell {
-			return true
-		}
-	}
-	return false
 }

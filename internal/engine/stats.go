@@ -11,21 +11,8 @@ import (
 	"github.com/joinery/joinery/internal/watch"
 )
 
-// keepStats numbers the slots of all patterns in the order written, as a report does.
 func (e *Engine) keepStats() {
-	var slots []stats.Slot
-	for i := range e.patterns {
-		p := &e.patterns[i]
-		p.firstSlot = int32(len(slots))
-		for _, b := range p.Bindings {
-			slot := stats.Slot{Pattern: i, Source: b.Source.Number}
-			if !b.Keep {
-				slot.Takes = int64(b.Count)
-			}
-			slots = append(slots, slot)
-		}
-	}
-	e.stats = stats.New(len(e.Inputs), len(e.patterns), slots)
+	e.stats = stats.New(len(e.Inputs), e.Patterns())
 	for i := range e.Inputs {
 		e.Inputs[i].stats = &e.stats.Sources[i]
 	}
@@ -45,10 +32,6 @@ func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	if in.sole != nil && in.hooks == nil && !cls.early && len(slots) == 1 && slots[0].Plan.Size == 1 {
 		return
 	}
-	numbers := make([]int, len(slots))
-	for i, b := range slots {
-		numbers[i] = int(e.patterns[b.Plan.Number].firstSlot + b.Index)
-	}
 	unclaimed := ""
 	if t := cls.typ.Dynamic; in.dynamic && !in.source.AllowsType(t) && !in.isCovered(t, Takes) {
 		unclaimed = fmt.Sprint(t)
@@ -58,7 +41,7 @@ func (in *Input) countClass(cls *class, slots []*match.Binding) {
 		waiting = new(stats.Gauge)
 		cls.waiting = waiting
 	}
-	e.stats.AddClass(in.stats, waiting, numbers, unclaimed)
+	e.stats.AddClass(in.stats, waiting, slots, unclaimed)
 }
 
 // ReportOldest has the stats show the age of a wait on one of the input's clocks, for which

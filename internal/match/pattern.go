@@ -122,6 +122,16 @@ func (p *Plan) alone(c Cell) *Plan {
 // needsMatcher reports whether p is a join that has no table.
 func (p *Plan) needsMatcher() bool { return p.Size > 1 && p.table == nil }
 
+// KeepsNewest reports whether Match has its newest value in a slot that keeps it.
+func (p *Plan) KeepsNewest(s *Source, newest Cell) bool {
+	for i := range p.Bindings {
+		if b := &p.Bindings[i]; b.Keep && b.Source == s && Cell(p.Match[b.Newest()]) == newest {
+			return true
+		}
+	}
+	return false
+}
+
 // Of returns the slot's part of a match.
 func (b *Binding) Of(match []Handle) []Handle { return match[b.At : b.At+b.Count] }
 

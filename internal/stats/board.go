@@ -10,11 +10,14 @@
 package stats
 
 import (
+	"iter"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/watch"
 )
 
@@ -29,19 +32,13 @@ const none = math.MinInt64
 type Board struct {
 	Sources []Source
 	Fired   []atomic.Int64 // by pattern
-	slots   []Slot
+	plans   []*match.Plan
 
 	changed []*Gauge // since Publish
 
 	mu     sync.Mutex // guards the fields below, and the unexported ones of each Source
 	clock  clock.Snapshot
 	heldBy string
-}
-
-// A Slot says what a match of one pattern takes from one source.
-type Slot struct {
-	Pattern, Source int
-	Takes           int64
 }
 
 // A Source has the counts of one source.
@@ -61,7 +58,7 @@ type Source struct {
 // A class is the values of a source that suit the same slots.
 type class struct {
 	waiting   *Gauge
-	slots     []int
+	slots     []*match.Binding
 	unclaimed string // their dynamic type, if no case takes it
 }
 
@@ -78,9 +75,14 @@ type Gauge struct {
 	changed bool // it is in Board.changed
 }
 
-// New returns the board for so many sources and patterns, whose slots are in the order written.
-func New(sources, patterns int, slots []Slot) *Board {
-	return &Board{Sources: make([]Source, sources), Fired: make([]atomic.Int64, patterns), slots: slots}
+// New returns the board for so many sources, and for the patterns in the order written.
+func New(sources int, plans iter.Seq2[*match.Plan, string]) *Board {
+	b := &Board{Sources: make([]Source, sources)}
+	for p := range plans {
+		b.plans = append(b.plans, p)
+	}
+	b.Fired = make([]atomic.Int64, len(b.plans))
+	return b
 }
 
 // Add changes a gauge by n.
@@ -140,12 +142,12 @@ func (b *Board) Detach() {
 	}
 }
 
-// AddClass has a gauge count for the slots with some numbers, and under the name of an
+// AddClass has a gauge count for some slots, and under the name of an
 // unclaimed type unless that is "".
-func (b *Board) AddClass(s *Source, waiting *Gauge, slots []int, unclaimed string) {
+func (b *Board) AddClass(s *Source, waiting *Gauge, slots []*match.Binding, unclaimed string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	s.classes = append(s.classes, class{waiting, slots, unclaimed})
+	s.classes = append(s.classes, class{waiting, slices.Clone(slots), unclaimed})
 }
 
 // AddOldest adds a gauge for when the longest of some waits began, if there is any. It

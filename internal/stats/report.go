@@ -10,7 +10,7 @@ import (
 type Report struct {
 	Sources []SourceReport
 	Fired   []int64   // by pattern
-	Waiting []int64   // by slot
+	Waiting [][]int64 // by pattern, and then by slot
 	Clock   time.Time // zero unless the event clock has started
 	HeldBy  string
 }
@@ -30,15 +30,18 @@ func (b *Board) Report(now int64) Report {
 	r := Report{
 		Sources: make([]SourceReport, len(b.Sources)),
 		Fired:   make([]int64, len(b.Fired)),
-		Waiting: make([]int64, len(b.slots)),
+		Waiting: make([][]int64, len(b.plans)),
 		Clock:   b.clock.At(now),
 		HeldBy:  b.heldBy,
 	}
-	for i := range b.Fired {
+	for i, p := range b.plans {
 		r.Fired[i] = b.Fired[i].Load()
-	}
-	for _, slot := range b.slots {
-		r.Sources[slot.Source].Received += r.Fired[slot.Pattern] * slot.Takes
+		r.Waiting[i] = make([]int64, len(p.Bindings))
+		for _, slot := range p.Bindings {
+			if !slot.Keep {
+				r.Sources[slot.Source.Number].Received += r.Fired[i] * int64(slot.Count)
+			}
+		}
 	}
 	for i := range b.Sources {
 		s, report := &b.Sources[i], &r.Sources[i]
@@ -62,14 +65,14 @@ func (s *Source) reportCounts(r *SourceReport) {
 	r.Received = s.reported
 }
 
-func (s *Source) reportClasses(r *SourceReport, bySlot []int64) {
+func (s *Source) reportClasses(r *SourceReport, bySlot [][]int64) {
 	for _, c := range s.classes {
 		n := r.Waiting
 		if c.waiting != &s.Waiting {
 			n = c.waiting.shown.Load()
 		}
 		for _, slot := range c.slots {
-			bySlot[slot] += n
+			bySlot[slot.Plan.Number][slot.Index] += n
 		}
 		if c.unclaimed == "" || n <= 0 {
 			continue

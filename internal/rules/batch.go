@@ -69,16 +69,15 @@ type batchOf struct{ *batch }
 
 type group struct {
 	*batch
-	head Cell
-	n    int
+	n     int
+	head  Cell
+	round uint32 // changes whenever its flush mark is out of date
 
 	timers [2]groupTimer // by the number of the clock, since a view may have values on both
 	// inOrder is set while its values are on one clock, and began to wait in order of age.
 	// Its deadline then depends on just the first or the last.
 	inOrder   bool
 	lastBegan clock.Instant
-
-	round uint32 // changes whenever its flush mark is out of date
 }
 
 // A groupTimer is for the values of a group that are on one clock.

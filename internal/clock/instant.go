@@ -24,7 +24,7 @@ type Instant struct {
 
 var (
 	// LongAgo is before any time that a clock can show.
-	LongAgo = Instant{high: math.MinInt64}
+	LongAgo = Instant{high: math.MinInt64 / 2}
 
 	farOff = Instant{high: math.MaxInt64}
 )
@@ -52,7 +52,8 @@ func (t Instant) Add(d time.Duration) Instant {
 
 // Before reports whether t is earlier than u.
 func (t Instant) Before(u Instant) bool {
-	return t.high < u.high || t.high == u.high && t.low < u.low
+	_, borrow := bits.Sub64(t.low, u.low, 0)
+	return t.high-int64(borrow) < u.high
 }
 
 // Wrapped returns the low 64 bits of t, for an atomic variable. The difference of two

@@ -13,6 +13,7 @@ import (
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
 )
 
 // A Rule is the description of a rule. It never changes, and selectors may share it.
@@ -47,6 +48,7 @@ func (e *Engine) Rules() iter.Seq[Rule] {
 // engineHooks is what rules have attached to the engine as a whole.
 type engineHooks struct {
 	scope   scope.Scope
+	hasWork task.Set // the tasks that are in work
 	onStart []func()
 	work    []taskWork
 

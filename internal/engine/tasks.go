@@ -15,7 +15,10 @@ type taskWork struct {
 }
 
 // On has work called for a task, after any that was given for it before.
-func (e *Engine) On(t task.Task, work Work) { e.hooks.work = append(e.hooks.work, taskWork{t, work}) }
+func (e *Engine) On(t task.Task, work Work) {
+	e.hooks.work = append(e.hooks.work, taskWork{t, work})
+	e.hooks.hasWork.Ask(t)
+}
 
 // Ask has a task run before the next receive. Work that asks for its own task, and
 // reports no progress, is called once before each receive.
@@ -96,6 +99,9 @@ func (e *Engine) doWork(t task.Task) (h Handler, progress bool) {
 // end, and is otherwise like Step.
 func (e *Engine) Idle() (h Handler, ready bool) {
 	for t := task.IdleRetryPause; e.hooks != nil && t < task.BeforeEnd; t++ {
+		if !e.hooks.hasWork.Has(t) {
+			continue
+		}
 		if h, progress := e.doWork(t); h != nil || progress {
 			return h, false
 		}

@@ -173,14 +173,15 @@ func (b *batch) Add(c Cell) {
 	t.values++
 	k.Timed++
 	began := k.Began(c)
-	follows := g.n > 1 && g.inOrder && t.values == g.n && !began.Before(g.lastBegan)
-	g.inOrder = follows || g.n == 1
+	previous := g.lastBegan
 	g.lastBegan = began
-	if !follows { // else the deadline cannot have got earlier
-		t.group, t.clock = g, k
-		t.timer.Alarm = t
-		k.Arm(&t.timer, t.from(began))
+	if g.n > 1 && g.inOrder && t.values == g.n && !began.Before(previous) {
+		return // the deadline cannot have got earlier
 	}
+	g.inOrder = g.n == 1
+	t.group, t.clock = g, k
+	t.timer.Alarm = t
+	k.Arm(&t.timer, t.from(began))
 }
 
 // Remove implements engine.Tracker. It is for a value that leaves without its group.

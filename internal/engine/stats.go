@@ -45,10 +45,10 @@ func (in *Input) countClass(cls *class, slots []*match.Binding) {
 }
 
 // ReportOldest has the stats show the age of a wait on one of the input's clocks, for which
-// began is asked. It returns what to call when that may have changed, or nil.
-func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool)) (changed func()) {
+// began is asked.
+func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool)) stats.Oldest {
 	if in.stats == nil {
-		return nil
+		return stats.Oldest{}
 	}
 	return in.e.stats.AddOldest(in.stats, on.IsEvent(), began)
 }
@@ -62,7 +62,9 @@ func (in *Input) count(cls *class, n int) {
 
 // countRemoval counts a match as one firing, from which the values of its slots follow.
 func (e *Engine) countRemoval(r *removal) {
-	e.publish()
+	if e.stats.Changed() || e.watermark != nil {
+		e.publish()
+	}
 	p := r.pattern
 	if p == nil {
 		r.from.stats.Left[r.kind].Add(int64(len(r.handles)))

@@ -8,6 +8,7 @@ import (
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/stats"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
@@ -47,12 +48,12 @@ type expiry struct {
 // An expiryQueue is the values that one rule will expire on one clock, by deadline.
 type expiryQueue struct {
 	*expiry
-	clock         *clock.Clock
-	timer         clock.Timer
-	queue         index.Queue
-	order         index.Order
-	number        int32  // for queueOf
-	oldestChanged func() // nil unless the stats show the age of its first
+	clock  *clock.Clock
+	timer  clock.Timer
+	queue  index.Queue
+	order  index.Order
+	number int32        // for queueOf
+	oldest stats.Oldest // shows the age of its first, unless that has named its deadline
 }
 
 // A lifetime is the rules that cover one class. It gives each value its deadline.
@@ -200,7 +201,7 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 	q.order.Lists = &all.column.Lists
 	q.order.Less = func(a, b Cell) bool { return q.deadline(a).Before(q.deadline(b)) }
 	if x.At == nil {
-		q.oldestChanged = all.in.ReportOldest(k, q.firstBegan)
+		q.oldest = all.in.ReportOldest(k, q.firstBegan)
 	}
 	all.queues = append(all.queues, q)
 	return q
@@ -223,20 +224,14 @@ func (q *expiryQueue) add(c Cell) {
 	q.clock.Timed++
 	if wasEmpty || q.order.First(&q.queue) == c {
 		q.clock.Arm(&q.timer, q.deadline(c))
-		q.changed()
+		q.oldest.Changed()
 	}
 }
 
 func (q *expiryQueue) remove(c Cell) {
 	q.order.Remove(&q.queue, c)
 	q.clock.Timed--
-	q.changed()
-}
-
-func (q *expiryQueue) changed() {
-	if q.oldestChanged != nil {
-		q.oldestChanged()
-	}
+	q.oldest.Changed()
 }
 
 func (q *expiryQueue) firstBegan() (at clock.Instant, waits bool) {

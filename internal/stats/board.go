@@ -52,7 +52,7 @@ type Source struct {
 	inherited int64 // how many of the values counted were received by other selectors
 	reported  int64 // the highest number received that a report has had
 	classes   []class
-	oldest    []oldest
+	oldest    []waitGauge
 }
 
 // A class is the values of a source that suit the same slots.
@@ -62,7 +62,7 @@ type class struct {
 	unclaimed string // their dynamic type, if no case takes it
 }
 
-type oldest struct {
+type waitGauge struct {
 	began     *Gauge
 	eventTime bool
 }
@@ -97,6 +97,9 @@ func (b *Board) markChanged(g *Gauge) {
 		b.changed = append(b.changed, g)
 	}
 }
+
+// Changed reports whether Publish has anything to do.
+func (b *Board) Changed() bool { return len(b.changed) > 0 }
 
 // Publish shows the changes of the gauges.
 func (b *Board) Publish() {
@@ -150,9 +153,21 @@ func (b *Board) AddClass(s *Source, waiting *Gauge, slots []*match.Binding, uncl
 	s.classes = append(s.classes, class{waiting, slices.Clone(slots), unclaimed})
 }
 
-// AddOldest adds a gauge for when the longest of some waits began, if there is any. It
-// returns what to call when that may have changed.
-func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant, bool)) (changed func()) {
+// An Oldest shows when the longest of some waits began. The zero value shows nothing.
+type Oldest struct {
+	board *Board
+	gauge *Gauge
+}
+
+// Changed is called when another wait may have become the longest.
+func (o Oldest) Changed() {
+	if o.gauge != nil {
+		o.board.markChanged(o.gauge)
+	}
+}
+
+// AddOldest adds one to a source. Began is asked for its value, if there is any wait.
+func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant, bool)) Oldest {
 	g := new(Gauge)
 	g.shown.Store(none)
 	g.read = func() int64 {
@@ -163,6 +178,6 @@ func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	s.oldest = append(s.oldest, oldest{g, eventTime})
-	return func() { b.markChanged(g) }
+	s.oldest = append(s.oldest, waitGauge{g, eventTime})
+	return Oldest{b, g}
 }

@@ -11,9 +11,9 @@ import (
 type Reply[R any] struct{ to *asker[R] }
 
 type asker[R any] struct {
-	ctx     context.Context
-	answer  chan R
-	settled atomic.Bool // set by the reply or by the asker leaving, whichever is first
+	ctx    context.Context
+	answer chan R
+	over   atomic.Bool // set by the reply or by the asker leaving, whichever is first
 }
 
 // Ask sends the message that its last argument makes around a [Reply], waiting
@@ -43,7 +43,7 @@ func Ask[M, R any](ctx context.Context, to Ref[M], message func(Reply[R]) M) (R,
 			err = ErrStopped
 		}
 	}
-	if !a.settled.CompareAndSwap(false, true) {
+	if !a.over.CompareAndSwap(false, true) {
 		return <-a.answer, nil
 	}
 	if accepted { // the request may be in the way of a sender that waits
@@ -55,7 +55,7 @@ func Ask[M, R any](ctx context.Context, to Ref[M], message func(Reply[R]) M) (R,
 // Send answers with v and never blocks. It reports true exactly when Ask returns
 // v, so on false the sender still owns v.
 func (r Reply[R]) Send(v R) bool {
-	if r.Gone() || !r.to.settled.CompareAndSwap(false, true) {
+	if r.Gone() || !r.to.over.CompareAndSwap(false, true) {
 		return false
 	}
 	r.to.answer <- v
@@ -63,4 +63,4 @@ func (r Reply[R]) Send(v R) bool {
 }
 
 // Gone reports whether the asker has left, or has had its answer.
-func (r Reply[R]) Gone() bool { return r.to == nil || r.to.settled.Load() || r.to.ctx.Err() != nil }
+func (r Reply[R]) Gone() bool { return r.to == nil || r.to.over.Load() || r.to.ctx.Err() != nil }

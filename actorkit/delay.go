@@ -74,7 +74,7 @@ func (b *mailbox[M]) deliverDue() {
 		}
 		ds.pending.Remove(e)
 		b.queue.Put(e.m)
-		b.queue.Release()
+		b.queue.Vacate()
 	}
 }
 
@@ -86,7 +86,7 @@ func (b *mailbox[M]) takeBack(e *delayed[M]) bool {
 		return false
 	}
 	ds.pending.Remove(e)
-	b.queue.Release()
+	b.queue.Vacate()
 	return true
 }
 

@@ -57,7 +57,7 @@ func (r Ref[M]) Send(m M) error {
 	if r.box == nil {
 		return ErrStopped
 	}
-	if err := r.box.queue.Offer(m); err != nil {
+	if err := r.box.queue.Send(m); err != nil {
 		return refusal(err)
 	}
 	return nil
@@ -72,7 +72,7 @@ func (r Ref[M]) SendWait(ctx context.Context, m M) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return refusal(r.box.queue.OfferWait(ctx, r.box.restarts.turnAway(ctx), m))
+	return refusal(r.box.queue.SendWait(ctx, r.box.restarts.turnAway(ctx), m))
 }
 
 func refusal(err error) error {

@@ -50,7 +50,7 @@ func serve[M any](ctx context.Context, self Ref[M], handle func(context.Context,
 			}
 		}
 		m := q.Pop()
-		q.Release()
+		q.Vacate()
 		if err := handle(ctx, self, m); err != nil {
 			if errors.Is(err, join.Stop) {
 				return nil

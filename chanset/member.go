@@ -14,7 +14,7 @@ type Member mux.Member
 func (m *Member) Pause() { (*mux.Member)(m).Pause() }
 
 // Resume undoes Pause.
-func (m *Member) Resume() { (*mux.Member)(m).Resume() }
+func (m *Member) Resume() { (*mux.Member)(m).Unpause() }
 
 // Remove takes m out of its set for good. Its values stay where they are.
 // Calling it again does nothing.
@@ -30,7 +30,7 @@ func (m *Member) Remove() {
 // receives. When ch is closed it removes the member and calls fn once with the
 // zero value and false. As in a select statement, a nil channel is never ready.
 //
-// Add panics if fn is nil or s already holds [MaxChannels] channels.
+// Add panics if fn is nil or s already has [MaxChannels] channels.
 func Add[T any](s *Set, ch <-chan T, fn func(v T, ok bool)) *Member {
 	s.check("Add", fn == nil)
 	r := &receiver[T]{fn: fn}
@@ -76,7 +76,7 @@ func (r *receiver[T]) Deliver(v T, ok bool) { r.fn(v, ok) }
 // the offer back. As in a select statement, a nil channel is never ready and a
 // send on a closed one panics.
 //
-// AddSend panics if fn is nil or s already holds [MaxChannels] channels.
+// AddSend panics if fn is nil or s already has [MaxChannels] channels.
 func AddSend[T any](s *Set, ch chan<- T, v T, fn func()) *Member {
 	s.check("AddSend", fn == nil)
 	o := &sender[T]{fn: fn}

@@ -28,7 +28,7 @@ import (
 	"github.com/joinery/joinery/internal/mux"
 )
 
-// MaxChannels is the most channels that one [Set] holds.
+// MaxChannels is the most channels that one [Set] can have.
 const MaxChannels = 65000
 
 // ErrEmpty is returned by [Set.Recv] when no member is left to wait for.

@@ -58,7 +58,7 @@ func (h *handler1[A]) Run(eng *engine.Engine) error {
 	return h.fn(a)
 }
 
-func (*handler1[A]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+func (*handler1[A]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
 	return mux.WaitTyped[A, A, struct{}, time.Time](s, on)
 }
 
@@ -113,7 +113,7 @@ func (h *handler2[A, B]) Run(eng *engine.Engine) error {
 	return h.fn(a, b)
 }
 
-func (*handler2[A, B]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+func (*handler2[A, B]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
 	return mux.WaitTyped[A, B, struct{}, time.Time](s, on)
 }
 
@@ -170,7 +170,7 @@ func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c)
 }
 
-func (*handler3[A, B, C]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+func (*handler3[A, B, C]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
 	return mux.WaitTyped[A, B, C, struct{}](s, on)
 }
 
@@ -231,7 +231,7 @@ func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d)
 }
 
-func (*handler4[A, B, C, D]) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+func (*handler4[A, B, C, D]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
 	return mux.WaitTyped[A, B, C, D](s, on)
 }
 

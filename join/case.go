@@ -45,7 +45,7 @@ func ClockFrom(t time.Time) Case {
 
 // CatchUp keeps a slow handler from making a request time out whose response came
 // in time. Before a wall deadline runs, the selector first receives what its inputs
-// hold at that moment, and those values may still match overdue ones.
+// have at that moment, and those values may still match overdue ones.
 //
 // One such pass serves all the deadlines that were due at its start, and obeys
 // [Source.Limit] and [Source.While]. So a deadline is late by a bounded amount of

@@ -1,6 +1,6 @@
 package join
 
-// A selector holds its sources under a lease, which lasts from call to call so that
+// A selector has a lease on its sources, which lasts from call to call so that
 // Next has nothing to set up. While the lease is idle, another selector may revoke it
 // to take a source. The first then builds its index again from the stores when it is
 // next called, as it does after a panic.
@@ -81,7 +81,7 @@ func (l *loop) letGo() {
 	}
 }
 
-// Revoke implements store.Holder.
+// Revoke implements store.Claimant.
 func (l *loop) Revoke() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -95,7 +95,7 @@ func (l *loop) revoke() bool {
 	return l.lease.Load() == free
 }
 
-// Remove implements store.Holder.
+// Remove implements store.Claimant.
 func (l *loop) Remove(input int, cells []store.Cell) bool {
 	return l.change(input, func(e *engine.Engine) {
 		e.Drain(input, cells)
@@ -105,13 +105,14 @@ func (l *loop) Remove(input int, cells []store.Cell) bool {
 	})
 }
 
-// Insert implements store.Holder.
+// Insert implements store.Claimant.
 func (l *loop) Insert(input int) bool {
 	return l.change(input, func(e *engine.Engine) { e.Insert(input) })
 }
 
-// change runs f if the selector still holds an input. Goroutines may change different
-// sources of an idle selector at once, so they take turns at the index and the watchers.
+// change runs f if the selector still has its claim on an input. Goroutines may change
+// different sources of an idle selector at once, so they take turns at the index and the
+// watchers.
 func (l *loop) change(input int, f func(*engine.Engine)) bool {
 	if l.lease.Load() != running { // else the caller is a handler
 		l.mu.Lock()

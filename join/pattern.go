@@ -19,7 +19,7 @@ type shape struct {
 
 // A typedWaiter is a handler that can block on its terms' channels without reflection.
 type typedWaiter interface {
-	wait(*mux.Set, mux.Signals) (*mux.Member, bool)
+	wait(*mux.Set, mux.Interrupts) (*mux.Member, bool)
 }
 
 // draft is what a pattern with no handler yet knows beside its terms and guards.
@@ -31,9 +31,9 @@ type draft struct {
 func (d draft) when(missing bool) draft { return draft{d.made, d.missingGuard || missing} }
 
 // begin reports whether there are terms to add.
-func (p *shape) begin(d draft, h engine.Handler, room []engine.Slot) bool {
+func (p *shape) begin(d draft, h engine.Handler, slots []engine.Slot) bool {
 	p.Handler = h
-	p.Slots = room[:0]
+	p.Slots = slots[:0]
 	p.failIf(!d.made, "the pattern is a zero value; make one with On")
 	return d.made
 }

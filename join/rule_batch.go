@@ -15,7 +15,7 @@ import (
 // never empty, and fn may keep the slice. A keyed view has a group for each key.
 // Until it goes, its values can still match.
 //
-// With a d of 0, a group goes once what its source held when the wait began has been
+// With a d of 0, a group goes once what its source had when the wait began has been
 // received. Otherwise under [Source.Stamp] the wait runs from the stamps, on the event
 // clock. Of several Batch and Debounce rules for one value, the first written counts.
 //

@@ -9,8 +9,8 @@ import (
 )
 
 // Limit stops receiving from the source's channel while n values wait, so that
-// senders block. It replaces the default bound of [ErrFull], and never holds
-// back Put. The view must have no filter.
+// senders block. It replaces the default bound of [ErrFull], and never delays
+// Put. The view must have no filter.
 //
 // A channel at its Limit is not read, so its close is not seen either. A keyed
 // or guarded join can wedge when the partner is behind the limit, and
@@ -33,8 +33,8 @@ func (s Source[T]) Limit(n int) Case {
 //
 // Cond may be impure. It is asked before each receive from the source and before
 // blocking, so it sees what handlers change; a change by another goroutine wakes
-// nothing. [Source.Len] counts queued values, so a mailbox that is held while its
-// own Len is high stays held.
+// nothing. [Source.Len] counts queued values, so a mailbox that is paused while its
+// own Len is high stays paused.
 func (s Source[T]) While(cond func() bool) Case {
 	r := &rules.While{On: s.on(), Cond: cond}
 	return newRule("While", r, nilFunc(cond == nil),

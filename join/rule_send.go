@@ -9,12 +9,12 @@ import (
 )
 
 // SendTo is the send case of a select statement. The oldest waiting value of the view
-// is offered to ch, and leaves its source only when the send completes. Meanwhile the
+// is sent to ch, and leaves its source only when the send completes. Meanwhile the
 // selector goes on receiving, and the value can still match, expire or be evicted.
 //
 // A value that can be sent without blocking is sent before the next is received, and
-// ready sends take turns. A value that several SendTo rules offer goes to one. While a
-// value waits to be sent, the input has not ended and the Closed rules of its source
+// ready sends take turns. A value that several SendTo rules could send goes to one.
+// While a value waits to be sent, the input has not ended and the Closed rules of its source
 // wait, so one of them may close ch; the selector never does. A completed send counts
 // as a handler for Next and Poll. A send on a closed channel panics, and the value stays.
 func (s Source[T]) SendTo(ch chan<- T) Case {

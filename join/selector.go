@@ -18,7 +18,7 @@ var (
 	ErrBusy = errors.New("join: source in use by another running Select")
 	// ErrFull means that 1,048,576 values wait in a source that has no Limit.
 	ErrFull = errors.New("join: source full")
-	// ErrStalled means that every source that has not ended is held by Limit or
+	// ErrStalled means that every source that has not ended is paused by Limit or
 	// While, and nothing can free one.
 	ErrStalled = errors.New("join: stalled")
 )

@@ -6,7 +6,7 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// A Source holds the values of one input until a handler takes them. It is a
+// A Source keeps the values of one input until a handler takes them. It is a
 // small value to be copied freely. [Source.Where], [By], [As] and
 // [Source.Named] return views, which share the buffer of the original.
 //
@@ -59,7 +59,7 @@ func (s Source[T]) Put(v T) {
 // overtake a state that a handler puts back. Several keep their order.
 //
 // It is a new value, so a wall [Source.Expire] starts again. Limit, While and an
-// actor's capacity do not hold it back. A handler that always puts a value that
+// actor's capacity do not delay it. A handler that always puts a value that
 // matches again starves all input, though not the context; use Put for that.
 func (s Source[T]) PutNow(v T) {
 	if s.view() == nil {

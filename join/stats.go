@@ -77,7 +77,7 @@ type SlotStats struct {
 func (s *Selector) Stats() Stats {
 	e := &s.loop.engine
 	r := e.Report()
-	stats := Stats{Patterns: make([]PatternStats, 0, len(r.Fired)), Clock: r.Clock, HeldBy: r.HeldBy}
+	stats := Stats{Patterns: make([]PatternStats, 0, len(r.Fired)), Clock: r.Clock, HeldBy: r.Slowest}
 	for i, in := range r.Sources {
 		name := e.Inputs[i].Label()
 		stats.Sources = append(stats.Sources, SourceStats{

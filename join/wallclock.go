@@ -39,7 +39,7 @@ func (l *loop) At(t time.Time, now int64) int64 {
 		c.anchor = time.Now()
 		c.anchoredAt = int64(c.anchor.Sub(epoch))
 	}
-	// Centuries away is as good as never, and leaves room for sums.
+	// Centuries away is as good as never, and keeps sums from overflowing.
 	const far = math.MaxInt64 / 2
 	return c.anchoredAt + min(max(int64(t.Sub(c.anchor)), -far), far)
 }

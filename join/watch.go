@@ -69,7 +69,7 @@ func observing(what string, missing bool, fn func(Event, *watch.Event)) Case {
 	}}}
 }
 
-// watchers is the Watch and Trace cases of a selector, and room for one event.
+// watchers is the Watch and Trace cases of a selector, and one event to fill in.
 type watchers struct {
 	fns        []func(Event, *watch.Event)
 	seqs, kept []uint64

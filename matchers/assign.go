@@ -10,7 +10,7 @@ import "slices"
 type assignment struct {
 	slots   []cursor
 	values  []Handle // ascending
-	owner   []int    // by value: its slot, unplaced or settled
+	owner   []int    // by value: its slot, unplaced or fixed
 	room    []int    // by slot
 	visited []bool   // by slot
 	stop    func() bool
@@ -18,7 +18,7 @@ type assignment struct {
 
 const (
 	unplaced = -1
-	settled  = -2
+	fixed    = -2
 )
 
 // assign writes the fairest filling of the slots' n open places into match, and
@@ -55,7 +55,7 @@ func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 			if a.stop() {
 				return false
 			}
-			if a.settle(v, i) {
+			if a.fix(v, i) {
 				match[at] = a.values[v]
 				at++
 			}
@@ -64,13 +64,13 @@ func (a *assignment) assign(slots []cursor, n int, match []Handle) bool {
 	return true
 }
 
-// settle gives value v to slot i for good, if the others still find places.
-func (a *assignment) settle(v, i int) bool {
+// fix gives value v to slot i for good, if the others still find places.
+func (a *assignment) fix(v, i int) bool {
 	from := a.owner[v]
 	if from < 0 || !a.suits(v, i) {
 		return false
 	}
-	a.owner[v] = settled
+	a.owner[v] = fixed
 	a.room[from]++
 	clear(a.visited)
 	if a.makeRoom(i) {

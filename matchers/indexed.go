@@ -31,7 +31,7 @@ type viewIndex struct {
 	pins   []pin
 	keys   []keyIndex
 	all    ordered.List[Handle]
-	held   int       // how many values it has
+	size   int       // how many values it has
 	listed bool      // whether all is kept
 	plain  *shortcut // set if it has one pin, and that is in a plain pattern
 }
@@ -168,7 +168,7 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 		pins := m.views[view].pins
 		m.alone = len(pins) == 1 && len(v.Views) == 1
 		for _, p := range pins {
-			if p.next == p.slot || p.next.view.held >= p.next.count {
+			if p.next == p.slot || p.next.view.size >= p.next.count {
 				m.try(p)
 			}
 		}
@@ -178,7 +178,7 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 	}
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		vi.held++
+		vi.size++
 		if vi.listed {
 			vi.all.Add(v.Handle)
 		}
@@ -193,7 +193,7 @@ func (m *indexed) Offer(v Value) (int, []Handle) {
 func (m *indexed) Remove(v Value) {
 	for _, view := range v.Views {
 		vi := &m.views[view]
-		vi.held--
+		vi.size--
 		if vi.listed {
 			vi.all.Remove(v.Handle)
 		}

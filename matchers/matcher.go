@@ -17,7 +17,7 @@
 //  3. then the smallest list of handles in slot order.
 //
 // The caller takes each match away as soon as it is found. So the values that
-// wait hold no match among themselves, and every match includes the newest.
+// wait make no match among themselves, and every match includes the newest.
 package matchers
 
 import "slices"
@@ -30,13 +30,13 @@ type Handle int64
 // starts afresh after a panic, and to give back memory after a burst.
 type Factory func(Spec) Matcher
 
-// A Matcher holds the handles of the waiting values. Its methods are called
+// A Matcher keeps the handles of the waiting values. Its methods are called
 // from one goroutine at a time, and must leave no goroutine running. A panic
 // in a guard must reach the caller, who will not use the matcher again.
 type Matcher interface {
 	// Offer looks for the fairest match that includes v, which is newer than
-	// every value held. If there is none, it keeps v and returns a nil match.
-	// Otherwise it keeps what it held before, without v, and returns the
+	// every value kept. If there is none, it keeps v and returns a nil match.
+	// Otherwise it keeps what it had before, without v, and returns the
 	// pattern's number and the handles in slot order, which need to stay valid
 	// only until the next Offer. The same value may then be offered again.
 	Offer(v Value) (pattern int, match []Handle)
@@ -54,7 +54,7 @@ type Value struct {
 
 // A Spec is the problem that a matcher solves. It must not be modified. Its
 // functions may be called during Offer and Remove, from any number of
-// goroutines, for the value passed and for the values held.
+// goroutines, for the value passed and for the values kept.
 type Spec struct {
 	Views    []View
 	Patterns []Pattern

@@ -180,9 +180,9 @@ func (s *search) followChain(cursors []cursor) bool {
 
 func (s *search) unknown(k keyIndex) bool { return s.bound[k.keyType] == 0 }
 
-// walk chooses the member of the match that is next in age, in every way from
-// the oldest on, until no fairer match than s.best can follow. The members
-// before it are s.chosen[:depth]; open holds only candidates newer than them.
+// walk chooses the value of the match that is next in age, in every way from
+// the oldest on, until no fairer match than s.best can follow. The values
+// before it are s.chosen[:depth]; open has only candidates newer than them.
 func (s *search) walk(open []cursor, depth int) {
 	if depth == len(s.chosen)-2 {
 		s.finish(&open[0], depth)

@@ -45,7 +45,7 @@ func (s *shortcut) offer(h Handle) (int, []Handle) {
 		for _, o := range s.others {
 			list := k.buckets.Get(key, o.tag)
 			if len(list) == 0 {
-				s.view.held++
+				s.view.size++
 				k.buckets.Add(key, k.tag, h)
 				return 0, nil
 			}
@@ -53,8 +53,8 @@ func (s *shortcut) offer(h Handle) (int, []Handle) {
 		}
 	} else {
 		for _, o := range s.others {
-			if o.view.held == 0 {
-				s.view.held++
+			if o.view.size == 0 {
+				s.view.size++
 				s.view.all.Add(h)
 				return 0, nil
 			}

@@ -27,7 +27,7 @@ type forest struct {
 	best   fairest
 }
 
-// A graft is the way of one type of value into one tree.
+// A graft is the path of one type of value into one tree.
 type graft struct {
 	tree   *tree
 	group  int32
@@ -80,12 +80,12 @@ func newForest(spec Spec, grow func(*tree, Handle, int32) []Handle, filtering bo
 	return f
 }
 
-func (g graft) admits(v Value) bool { return g.filter < 0 || slices.Contains(v.Views, g.filter) }
+func (g graft) accepts(v Value) bool { return g.filter < 0 || slices.Contains(v.Views, g.filter) }
 
 func (f *forest) Offer(v Value) (int, []Handle) {
 	f.best.reset()
 	for _, g := range f.byType[v.Type] {
-		if g.admits(v) {
+		if g.accepts(v) {
 			g.tree.pruneGone()
 			if match := f.grow(g.tree, v.Handle, g.group); match != nil {
 				f.best.consider(g.tree.number, match)
@@ -101,7 +101,7 @@ func (f *forest) Offer(v Value) (int, []Handle) {
 
 func (f *forest) Remove(v Value) {
 	for _, g := range f.byType[v.Type] {
-		if g.admits(v) {
+		if g.accepts(v) {
 			g.tree.gone = append(g.tree.gone, v.Handle)
 		}
 	}

@@ -89,7 +89,7 @@ func (w *walker) ramify(n *node, depth, room int) {
 }
 
 // search judges and prunes the leaves that ramify left, and reports whether to
-// stop. Leaves after a match may stay: each holds the value that it consumes.
+// stop. Leaves after a match may stay: each has the value that it consumes.
 func (w *walker) search(n *node, depth, room int) bool {
 	if depth == w.last {
 		leaf := n.leaf

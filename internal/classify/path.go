@@ -20,7 +20,7 @@ func NewPath(end *Node, c store.Cell) Path {
 	return p
 }
 
-// Filtered reports whether any filter has been asked on the way.
+// Filtered reports whether any filter has been asked on the path.
 func (p *Path) Filtered() bool { return p.End.parent != nil }
 
 // Passes reports whether the value passes a filter and those before it. Nil passes all.

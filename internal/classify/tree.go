@@ -2,7 +2,7 @@
 //
 // Values that pass the same casts and filters form a class, and are treated alike by every
 // pattern and rule. A value finds its class first by its dynamic type, and then through a
-// tree of filters. The tree grows as values take new ways through it. So a value is shown
+// tree of filters. The tree grows as values take new paths through it. So a value is shown
 // only to the filters whose answer matters for it, and to each at most once.
 package classify
 
@@ -36,7 +36,7 @@ type Type struct {
 	then *Type // the one that was looked up after it last time, or itself
 }
 
-// A Node either asks a filter, or is the end of the way for one class.
+// A Node either asks a filter, or is the end of the path for one class.
 type Node struct {
 	// Class is the owner's number for that class, from 1. It is 0 until the owner sets it.
 	Class int32

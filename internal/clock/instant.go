@@ -16,7 +16,7 @@ import (
 const Never = math.MaxInt64
 
 // An Instant is a time on either clock, as a 128-bit count of nanoseconds. A stamp may be
-// as early as the year 0, which 64 bits cannot hold, and adding any duration is exact.
+// as early as the year 0, which 64 bits cannot reach, and adding any duration is exact.
 type Instant struct {
 	high int64
 	low  uint64

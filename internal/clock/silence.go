@@ -1,6 +1,6 @@
 package clock
 
-// A source that has had nothing for Tolerance.Silent stops holding the event clock back.
+// A source that has had nothing for Tolerance.Silent stops pacing the event clock.
 // Only the time for which a selector has listened to it counts: not that between
 // selectors, nor that for which it was paused.
 
@@ -22,12 +22,12 @@ func (s *Source) Hear() {
 // Pause says whether the selector has stopped listening to the source, and whether that is
 // because too many values wait.
 func (s *Source) Pause(paused, full bool) {
-	resumed := s.paused && !paused
+	unpaused := s.paused && !paused
 	s.paused, s.full = paused, full
 	if full {
 		s.watermark.todo.Ask(task.Unwedge)
 	}
-	if resumed {
+	if unpaused {
 		s.restartSilence()
 	}
 }

@@ -19,7 +19,7 @@ type Source struct {
 	watermark   *Watermark
 	stamps      *[]Instant // by cell
 	at          Instant    // its time
-	index.Place            // in Watermark.holding
+	index.Place            // in Watermark.pacing
 
 	ended  bool
 	paused bool
@@ -48,7 +48,7 @@ func Restore(st *store.Store, h History, left int64) {
 	st.Note().Time = &h
 }
 
-// Add makes a store part of the clock. Stamps is room for those of its values.
+// Add makes a store part of the clock. Stamps is an array for those of its values.
 func (w *Watermark) Add(st *store.Store, number int, stamps *[]Instant) *Source {
 	notes := st.Note()
 	if notes.Time == nil {
@@ -74,7 +74,7 @@ func (s *Source) start(ended bool) {
 // time returns the time up to which the source has delivered all its values.
 func (s *Source) time() time.Time { return s.Newest.Add(-s.Late) }
 
-// Before implements index.Member. A source that has delivered nothing is the slowest.
+// Before implements index.Item. A source that has delivered nothing is the slowest.
 func (s *Source) Before(o *Source) bool {
 	switch {
 	case s.Delivered != o.Delivered:

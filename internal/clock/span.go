@@ -2,7 +2,7 @@ package clock
 
 // A Span is the event time in which a value can be used: from its stamp until its deadline.
 //
-// An event clock that is held back lets a value wait beyond its deadline. So that results
+// An event clock that lags lets a value wait beyond its deadline. So that results
 // do not depend on which source is ahead, values go together only if their spans meet.
 type Span struct{ Stamp, End Instant }
 

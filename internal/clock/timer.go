@@ -40,7 +40,7 @@ type Timer struct {
 	index.Place
 }
 
-// Before implements index.Member.
+// Before implements index.Item.
 func (t *Timer) Before(u *Timer) bool { return t.deadline.Before(u.deadline) }
 
 // timers are those of one clock, the earliest first.

@@ -9,7 +9,7 @@ import (
 
 // A Watermark is the event clock of one selector. It never goes back, and moves to:
 //
-//   - the lowest time of the sources that hold it back, which are those that have neither
+//   - the lowest time of the sources that pace it, which are those that have neither
 //     ended nor fallen silent; or, if there are none,
 //   - the highest time of any, running on with wall time, while one is silent; or else
 //   - the highest stamp of any, since all have ended.
@@ -23,7 +23,7 @@ type Watermark struct {
 	timers timers
 
 	sources   []*Source
-	pacing    index.Heap[*Source] // those that hold the clock back, the slowest first
+	pacing    index.Heap[*Source] // those that the clock waits for, the slowest first
 	unstamped int                 // how many sources that are not in the clock can still deliver
 
 	hasStamp     bool // some stamp has counted, so the next two are set
@@ -142,7 +142,7 @@ func (w *Watermark) MayLag() bool {
 	return len(w.sources) > 1 || first.Late > 0 || first.Ahead > 0
 }
 
-// Slowest returns the source that holds the clock back, or nil.
+// Slowest returns the slowest source that paces the clock, or nil.
 func (w *Watermark) Slowest() *Source {
 	if len(w.pacing) == 0 {
 		return nil
@@ -150,7 +150,7 @@ func (w *Watermark) Slowest() *Source {
 	return w.pacing[0]
 }
 
-// Wedged is for task.Unwedge. If the source that holds the clock back is full, so that its
+// Wedged is for task.Unwedge. If the slowest source that paces the clock is full, so that its
 // own stamps cannot move it, Wedged returns that source and the time of the others. It
 // returns nil if they have none yet, or a source with no stamps may still bring what the
 // values wait for.

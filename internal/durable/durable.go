@@ -38,7 +38,7 @@ type Times struct {
 type Join[E any] struct {
 	Events join.Source[E]
 
-	feed     chan E // behind Events; it holds at most the entry numbered fed
+	feed     chan E // behind Events; it has at most the entry numbered fed
 	selector *join.Selector
 	from     *Times // nil once the selector has run
 	driver
@@ -188,7 +188,7 @@ func (d *driver) Attach(in *engine.Input, e *engine.Engine, host engine.Host) en
 func (d *driver) Now() int64 { return d.now }
 
 func (*driver) At(t time.Time, _ int64) int64 {
-	const far = math.MaxInt64 - math.MaxInt64/8 // leaves room for sums
+	const far = math.MaxInt64 - math.MaxInt64/8 // so that sums do not overflow
 	return min(max(int64(t.Sub(time.Unix(0, 0))), -1), far)
 }
 

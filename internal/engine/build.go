@@ -41,7 +41,7 @@ func (b *Builder) input(v *store.View) *Input {
 	in := &b.e.Inputs[number]
 	if in.Store == nil {
 		in.Store = v.Store
-		in.Claim = store.Claim{Holder: b.e.host, Input: number}
+		in.Claim = store.Claim{Claimant: b.e.host, Input: number}
 		in.e = b.e
 		in.source.Init(&b.e.finder, in, number)
 	}

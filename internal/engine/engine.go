@@ -29,10 +29,10 @@ type Handler interface {
 
 // A Host is the loop that drives an engine.
 type Host interface {
-	store.Holder
+	store.Claimant
 	clock.Host
 	match.Host
-	// Listen starts to receive afresh, with the ID 2*input+way for each member.
+	// Listen starts to receive afresh, with the ID 2*input+inlet for each member.
 	Listen()
 }
 
@@ -72,7 +72,7 @@ type state struct {
 	watermark *clock.Watermark // nil if no input has stamps
 
 	waiting  int // values, in all inputs
-	capacity int // roughly how many values the index has grown to hold
+	capacity int // roughly how many values the index has grown for
 
 	leaving *removal // what Consume will remove
 	blamed  Value    // the one to blame if user code panics now; none if its cell is 0
@@ -83,7 +83,7 @@ type state struct {
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog
 	hooks   *engineHooks
-	told    *watch.Event // room for the Watcher's event
+	told    *watch.Event // used again for each event
 }
 
 // An Input is a source within one engine.

@@ -29,7 +29,7 @@ type pattern struct {
 // patternState is a pattern's part of the index. It is set when a value first suits a slot.
 type patternState struct {
 	removal   removal   // of one match
-	fewInputs [2]*Input // room for removal.inputs
+	fewInputs [2]*Input // the array behind removal.inputs, if they fit
 	keeps     bool      // some slot keeps its values
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler

@@ -1,7 +1,7 @@
 package engine
 
 // How values come in from the members of the host's set. The ID of a member is twice the
-// number of its input, plus its way.
+// number of its input, plus its inlet.
 
 import (
 	"reflect"
@@ -13,7 +13,7 @@ import (
 // Receive deals with what the member with an ID has just done.
 func (e *Engine) Receive(id int32) Handler { return e.Inputs[id>>1].receive(id & 1) }
 
-func (in *Input) receive(via store.Way) Handler {
+func (in *Input) receive(via store.Inlet) Handler {
 	st := in.Store
 	if !st.Staged {
 		in.polledWithoutValue()
@@ -39,7 +39,7 @@ func (in *Input) receive(via store.Way) Handler {
 }
 
 // number gives the staged value its age, and returns its cell.
-func (e *Engine) number(st *store.Store, via store.Way) Cell {
+func (e *Engine) number(st *store.Store, via store.Inlet) Cell {
 	e.seq++
 	via &= 1 // it is 0 or 1 anyway, and the compiler now knows
 	st.Last[via] = e.seq
@@ -56,9 +56,9 @@ func (e *Engine) ReceiveAfterWait(id int32) Handler {
 	return e.Receive(id)
 }
 
-// ReceiveNow receives from one way of the input out of turn, unless it is paused, and
-// reports whether the way had a value or its close.
-func (in *Input) ReceiveNow(via store.Way) (h Handler, received bool) {
+// ReceiveNow receives from one inlet of the input out of turn, unless it is paused, and
+// reports whether the inlet had a value or its close.
+func (in *Input) ReceiveNow(via store.Inlet) (h Handler, received bool) {
 	if !in.Fetch(via) {
 		return nil, false
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/joinery/joinery/internal/task"
 )
 
-// Start builds the index from the stores, which the caller holds. The values that wait in
-// them are offered again by the steps that follow. The engine must be new, or dropped.
+// Start builds the index from the stores, which the caller has claimed. The values that wait
+// in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
 	e.wall = clock.NewWall(e.host)
 	for i := range e.Inputs {

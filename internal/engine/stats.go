@@ -90,11 +90,11 @@ func (e *Engine) publish() {
 	if e.watermark == nil || !e.watermark.Changed() {
 		return
 	}
-	heldBy := ""
-	if slowest := e.watermark.Slowest(); slowest != nil {
-		heldBy = e.Inputs[slowest.Number].Label()
+	slowest := ""
+	if source := e.watermark.Slowest(); source != nil {
+		slowest = e.Inputs[source.Number].Label()
 	}
-	e.stats.PublishClock(e.watermark.Snapshot(), heldBy)
+	e.stats.PublishClock(e.watermark.Snapshot(), slowest)
 }
 
 // Report may be called from any goroutine, on an engine that keeps stats.

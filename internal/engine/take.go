@@ -33,7 +33,7 @@ func (cls *class) hasOneTracker() bool {
 	return cls.match.Index == nil && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
 }
 
-// setLeaving has Consume remove the values that are in the engine's room for handles.
+// setLeaving has Consume remove the values that are in engineHooks.handles.
 func (in *Input) setLeaving(why watch.Kind) {
 	e, hooks := in.e, in.e.hooks
 	hooks.removal = removal{kind: why, handles: hooks.handles, from: in}
@@ -48,9 +48,9 @@ func (in *Input) Dismiss(why watch.Kind, c Cell) {
 }
 
 func (in *Input) dismissal(why watch.Kind, c Cell) removal {
-	room := &in.e.hooks.dismissed
-	room[0] = Handle(c)
-	return removal{kind: why, handles: room[:], from: in}
+	scratch := &in.e.hooks.dismissed
+	scratch[0] = Handle(c)
+	return removal{kind: why, handles: scratch[:], from: in}
 }
 
 // PassedOn is Dismiss for a value that someone else has already. So it leaves even if

@@ -76,7 +76,7 @@ func (in *Input) Timed() (wall, event int) {
 
 // startEventTime is called when all rules are attached.
 func (e *Engine) startEventTime() {
-	// An input that ended earlier would hold the clock back until it was polled, so it is marked
+	// An input that ended earlier would pace the clock until it was polled, so it is marked
 	// now. But not one whose stamps are still to count, nor one whose close is behind a gate.
 	for i := range e.Inputs {
 		in := &e.Inputs[i]

@@ -4,7 +4,7 @@ package engine
 
 import "github.com/joinery/joinery/internal/watch"
 
-// newEvent returns the engine's room for an event, with no values.
+// newEvent returns the engine's one event, with no values.
 func (e *Engine) newEvent(kind watch.Kind) *watch.Event {
 	if e.told == nil {
 		e.told = new(watch.Event)

@@ -18,10 +18,10 @@ import "math/bits"
 // from 1, so that 0 means none.
 type Cell = int32
 
-// Room returns the length to give an array that must have index i. Lengths double up
+// LenFor returns the length to give an array that must have index i. Lengths double up
 // to 65,536, and then grow by at most an eighth, so that a large array wastes little.
 // The result depends only on i, so parallel arrays end up equally long.
-func Room(i int) int {
+func LenFor(i int) int {
 	const fewest, doubling = 4, 1 << 16
 	if i < doubling {
 		return max(fewest, 1<<bits.Len(uint(i)))
@@ -41,7 +41,7 @@ func Resized[T any](s []T, n int) []T {
 // address is good until the slice is next lengthened.
 func At[T any](s *[]T, i int32) *T {
 	if int(i) >= len(*s) {
-		*s = Resized(*s, Room(int(i)))
+		*s = Resized(*s, LenFor(int(i)))
 	}
 	return &(*s)[i]
 }

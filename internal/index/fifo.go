@@ -1,6 +1,6 @@
 package index
 
-// A FIFO is a first-in, first-out list that reuses its room. The zero value is empty.
+// A FIFO is a first-in, first-out list that reuses its array. The zero value is empty.
 type FIFO[T any] struct {
 	items []T
 	head  int // the items before it have been popped

@@ -2,24 +2,24 @@ package index
 
 import "container/heap"
 
-// A Place is embedded in each member of a [Heap]. It records where the member is, so
-// that it can be moved or removed without a search. A member can be in one heap only.
+// A Place is embedded in each item of a [Heap]. It records where the item is, so
+// that it can be moved or removed without a search. An item can be in one heap only.
 type Place struct{ at int } // the index plus one, or 0 if it is in no heap
 
 func (p *Place) place() *Place { return p } //nolint:unused // Heap calls it through its constraint.
 
-// InHeap reports whether the member is in its heap.
+// InHeap reports whether the item is in its heap.
 func (p *Place) InHeap() bool { return p.at != 0 }
 
-// A Member is a pointer to a struct that embeds Place. Before orders the heap.
-type Member[T any] interface {
+// An Item is a pointer to a struct that embeds Place. Before orders the heap.
+type Item[T any] interface {
 	place() *Place
 	Before(T) bool
 }
 
-// A Heap is a binary min-heap. Callers may read the slice: the first member is at
+// A Heap is a binary min-heap. Callers may read the slice: the first item is at
 // index 0, and the second at 1 or 2. The zero value is empty.
-type Heap[T Member[T]] []T
+type Heap[T Item[T]] []T
 
 // Put adds m. If m is in the heap already, Put moves it to where it now belongs, and
 // so must be called after any change to what Before compares.
@@ -39,7 +39,7 @@ func (h *Heap[T]) Remove(m T) {
 }
 
 // sorted implements heap.Interface, whose methods would otherwise be exported by Heap.
-type sorted[T Member[T]] []T
+type sorted[T Item[T]] []T
 
 func (s sorted[T]) Len() int           { return len(s) }
 func (s sorted[T]) Less(i, j int) bool { return s[i].Before(s[j]) }

@@ -14,11 +14,11 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func TestRoomWastesAnEighthOfALargeArray(t *testing.T) {
+func TestLenForWastesAnEighthOfALargeArray(t *testing.T) {
 	for i := 0; i < 1<<24; i = i*9/8 + 1 {
-		n := index.Room(i)
+		n := index.LenFor(i)
 		require.Greater(t, n, i)
-		require.Equal(t, n, index.Room(n-1))
+		require.Equal(t, n, index.LenFor(n-1))
 		if i > 1<<16 {
 			require.LessOrEqual(t, n, i+i/8)
 		}

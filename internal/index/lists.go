@@ -1,6 +1,6 @@
 package index
 
-// Lists holds any number of lists of cells, each cell in at most one. A list is
+// Lists has any number of lists of cells, each cell in at most one. A list is
 // known by its head, the first cell or 0, which the caller keeps. Each operation
 // takes constant time. The zero value is ready for use.
 //

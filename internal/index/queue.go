@@ -17,9 +17,9 @@ func (q *Queue) Empty() bool { return q.head == 0 && len(q.heap) == 0 }
 // comparison and the links. A cell is in at most one of those queues.
 type Order struct {
 	// Lists has the links of each cell that is in a queue's list. For a cell in a
-	// queue's heap, the same entry holds its index there.
+	// queue's heap, the same entry has its index there.
 	Lists *Lists
-	// Less is a strict order that does not change for the cells held. If it is
+	// Less is a strict order that does not change while cells are queued. If it is
 	// nil, cells stay in the order added.
 	Less func(a, b Cell) bool
 }

@@ -20,7 +20,7 @@ type Keys interface {
 // map must hash a key again to delete it, needs a second look-up to insert after a
 // miss, and cannot delete NaN.
 //
-// Collisions are chained: a bucket holds the row of its first entry, and each entry
+// Collisions are chained: a bucket has the row of its first entry, and each entry
 // that of the next. Deleted entries form a free list through the same field. The one
 // deleted last is reused first, since it is likely to be in the processor's cache.
 type Table[K comparable] struct {

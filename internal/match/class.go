@@ -45,7 +45,7 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 			continue
 		}
 		slots = append(slots, b)
-		p.makeRoom()
+		p.allocateMatch()
 		switch {
 		case p.Size == 1:
 			cl.single = p

@@ -1,11 +1,11 @@
 // Package match finds the fairest match among the values of one selector. It knows of
 // patterns, keys and guards, and nothing of rules, clocks or handlers.
 //
-// Its caller sorts the values of each [Source] into classes, whose members suit the same
+// Its caller sorts the values of each [Source] into classes, whose values suit the same
 // slots. For each new value it calls Search of the class's [Index], and Add if that finds
 // nothing. A value that has been added is eligible, until Remove.
 //
-// Invariant: the eligible values hold no match among themselves. So every new match has
+// Invariant: the eligible values make no match among themselves. So every new match has
 // the new value in it, and a search need try nothing else.
 //
 // Most patterns have a table, in which one hash look-up finds the match. The others go
@@ -52,7 +52,7 @@ type finderState struct {
 	host    Host
 	factory matchers.Factory
 	matcher *matcher     // nil until a class needs it
-	sorted  *[2][]Handle // room to compare two matches
+	sorted  *[2][]Handle // scratch arrays to compare two matches in
 }
 
 // Start chooses how each pattern is searched. If factory is not nil, it makes the
@@ -86,7 +86,7 @@ func (f *Finder) Drop() {
 	}
 }
 
-// lastRank leaves room for the searches that come before the caller starts again.
+// lastRank leaves ranks for the searches that come before the caller starts again.
 const lastRank = math.MaxInt32 - 1<<24
 
 // RanksRunOut reports that the caller must soon Drop and Start, which counts from 0 again.

@@ -125,7 +125,7 @@ func newMatcher(f *Finder) *matcher {
 
 // addPattern adds p to the spec. Joins share the views that are known.
 func (m *matcher) addPattern(p *Plan, known map[*store.View]*matcherView) {
-	p.makeRoom()
+	p.allocateMatch()
 	spec := matchers.Pattern{Slots: make([]matchers.Slot, len(p.Slots)), Guard: p.guard}
 	for i := range p.Bindings {
 		b := &p.Bindings[i]

@@ -24,7 +24,7 @@ type Plan struct {
 	Number   int32     // its place in the order written, which breaks ties
 	Bindings []Binding // one for each slot
 	next     *Plan
-	one      [1]Handle // room for its match, if it has one slot
+	one      [1]Handle // the array behind Match, if it has one slot
 	planState
 }
 
@@ -102,8 +102,8 @@ func (p *Plan) Restrict(r Restriction, slots bool) {
 	}
 }
 
-// makeRoom sets Match.
-func (p *Plan) makeRoom() {
+// allocateMatch sets Match.
+func (p *Plan) allocateMatch() {
 	switch {
 	case p.Match != nil:
 	case p.Size == 1:

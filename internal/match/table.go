@@ -157,9 +157,9 @@ func (t *table) headsOf(r index.Row) []Cell {
 	return t.heads[from : from+len(t.keyed)]
 }
 
-// grow makes room for a row.
+// grow lengthens the arrays so that they have a row.
 func (t *table) grow(r index.Row) {
-	n := index.Room(int(r)) * len(t.keyed)
+	n := index.LenFor(int(r)) * len(t.keyed)
 	t.heads = index.Resized(t.heads, n)
 	if t.counted {
 		t.counts = index.Resized(t.counts, n)
@@ -185,7 +185,7 @@ func (t *table) fills(r index.Row, s *seat) bool {
 	return true
 }
 
-// hasChoice reports whether a row may hold more than one combination.
+// hasChoice reports whether a row may have more than one combination.
 func (t *table) hasChoice(r index.Row) bool {
 	if t.counted || len(t.keyed) < len(t.seats) {
 		return true

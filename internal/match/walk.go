@@ -109,7 +109,7 @@ func (w *walker) advance(cur *cursor) {
 	}
 }
 
-// walk chooses the member of the match that is next in age, in every way from the
+// walk chooses the value of the match that is next in age, in every way from the
 // oldest on, and reports whether the guard has held.
 func (w *walker) walk(open []cursor) bool {
 	for {

@@ -10,7 +10,7 @@ type channel interface {
 	selected(v reflect.Value, ok bool)
 	// waitAlike calls WaitTyped on the guess that all the idle channels have the same
 	// element type as this one.
-	waitAlike(on Signals) (m *Member, fits bool)
+	waitAlike(on Interrupts) (m *Member, fits bool)
 }
 
 // A Receiver is the owner of a [Recv].
@@ -83,14 +83,14 @@ func (r *Recv[T]) selected(v reflect.Value, ok bool) {
 	r.deliver(t, ok)
 }
 
-func (r *Recv[T]) waitAlike(on Signals) (*Member, bool) { return WaitTyped[T, T, T, T](r.set, on) }
+func (r *Recv[T]) waitAlike(on Interrupts) (*Member, bool) { return WaitTyped[T, T, T, T](r.set, on) }
 
 // deliver completes a receive that Wait did. It unparks first, since the owner may use
 // the set from Deliver.
 func (r *Recv[T]) deliver(v T, ok bool) *Member {
 	r.set.unpark()
 	if ok {
-		r.promote()
+		r.makeReady()
 	} else {
 		r.Remove()
 	}
@@ -123,4 +123,4 @@ func (o *Send[T]) selectCase() reflect.SelectCase {
 
 func (o *Send[T]) selected(reflect.Value, bool) { o.Remove() }
 
-func (o *Send[T]) waitAlike(on Signals) (*Member, bool) { return WaitTyped[T, T, T, T](o.set, on) }
+func (o *Send[T]) waitAlike(on Interrupts) (*Member, bool) { return WaitTyped[T, T, T, T](o.set, on) }

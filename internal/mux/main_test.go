@@ -21,7 +21,7 @@ type receiver[T any] struct {
 	then   func() // runs after each value, if set
 }
 
-// addChannel joins a new channel that holds vs.
+// addChannel joins a new channel that has vs.
 func addChannel[T any](s *mux.Set, id int32, capacity int, vs ...T) *receiver[T] {
 	r := &receiver[T]{ch: make(chan T, capacity)}
 	for _, v := range vs {
@@ -69,7 +69,7 @@ type reader struct {
 	polls int
 }
 
-// addQueue joins a new queue that holds vs.
+// addQueue joins a new queue that has vs.
 func addQueue(s *mux.Set, id int32, vs ...int) *reader {
 	r := new(reader)
 	for _, v := range vs {

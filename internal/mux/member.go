@@ -43,7 +43,7 @@ func (m *Member) Owner() Poller { return m.owner }
 // Active reports whether m is in a set and not paused.
 func (m *Member) Active() bool { return m.set != nil && !m.paused }
 
-// Pause stops the set from polling m or blocking on it, until Resume. It does nothing
+// Pause stops the set from polling m or blocking on it, until Unpause. It does nothing
 // if m is not active.
 func (m *Member) Pause() {
 	if !m.Active() {
@@ -56,8 +56,8 @@ func (m *Member) Pause() {
 	}
 }
 
-// Resume undoes Pause. It does nothing if m is not paused, or has been removed.
-func (m *Member) Resume() {
+// Unpause undoes Pause. It does nothing if m is not paused, or has been removed.
+func (m *Member) Unpause() {
 	if !m.paused || m.removed {
 		return
 	}
@@ -92,9 +92,9 @@ func (m *Member) leave() {
 	}
 }
 
-// promote moves a channel that has just delivered from idle to ready, since it may have
+// makeReady moves a channel that has just delivered from idle to ready, since it may have
 // more. It does nothing if the owner has paused or removed it in the meantime.
-func (m *Member) promote() {
+func (m *Member) makeReady() {
 	if s := m.set; m.ring == &s.idle {
 		s.idle.remove(m)
 		s.ready.push(m)

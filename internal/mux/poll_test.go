@@ -107,7 +107,7 @@ func TestAnOwnerMayPauseOrRemoveAnyMemberWhilePolled(t *testing.T) {
 func TestAZeroMemberIsNotActive(t *testing.T) {
 	var m mux.Member
 	m.Pause()
-	m.Resume()
+	m.Unpause()
 	require.False(t, m.Active())
 	require.False(t, m.Asleep())
 	require.Nil(t, m.Owner())
@@ -156,7 +156,7 @@ func TestRandomOperationsAgainstAModel(t *testing.T) {
 					m.paused = true
 					m.passedOver = 0
 				case n < 30:
-					m.Resume()
+					m.Unpause()
 					m.paused = false
 				case n < 120 && m.pending < mostPending:
 					m.put()

@@ -46,7 +46,7 @@ type Set struct {
 	scratch *reflecting   // made on first use
 }
 
-// reflecting holds the slices for a call of reflect.Select, so that the next can reuse them.
+// reflecting keeps the slices for a call of reflect.Select, so that the next can reuse them.
 type reflecting struct {
 	cases   []reflect.SelectCase
 	members []*Member // the member behind each of cases
@@ -100,7 +100,7 @@ func (s *Set) pollIdle() *Member {
 	if !m.owner.Poll() {
 		return nil
 	}
-	m.promote()
+	m.makeReady()
 	return m
 }
 

@@ -5,22 +5,22 @@ import "time"
 // mostTyped is the most channels that WaitTyped can block on: four receives and a send.
 const mostTyped = 5
 
-// Signals holds the channels that end a Wait without moving a value: the caller's done
+// Interrupts are the channels that end a Wait without moving a value: the caller's done
 // and timeout, and the one on which a queue says that it has changed. Any may be nil.
-type Signals struct {
+type Interrupts struct {
 	done, wake <-chan struct{}
 	timeout    <-chan time.Time
 }
 
-// A Waiter blocks on the idle channels of a set and on the signals. It returns the member
-// whose operation was done, or nil after a signal. If it has no case for one of the
-// channels, it returns at once with fits false.
-type Waiter func(*Set, Signals) (m *Member, fits bool)
+// A Waiter blocks on the idle channels of a set and on the interrupts. It returns the
+// member whose operation was done, or nil after an interrupt. If it has no case for one
+// of the channels, it returns at once with fits false.
+type Waiter func(*Set, Interrupts) (m *Member, fits bool)
 
 // WaitTyped is a [Waiter] that uses a select statement, which unlike reflect.Select does
 // not allocate. It has a case to receive each of its type arguments, which may repeat,
 // and one to send an A.
-func WaitTyped[A, B, C, D any](s *Set, on Signals) (m *Member, fits bool) {
+func WaitTyped[A, B, C, D any](s *Set, on Interrupts) (m *Member, fits bool) {
 	var (
 		a    place[A]
 		b    place[B]

@@ -24,7 +24,7 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	if s.ready.len > 0 {
 		return nil
 	}
-	on := Signals{done: done, timeout: timeout}
+	on := Interrupts{done: done, timeout: timeout}
 	if s.queues > 0 {
 		if s.wake == nil {
 			s.wake = make(chan struct{}, 1)
@@ -55,7 +55,7 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 
 // waitChannels blocks in the cheapest way that fits the idle channels: with the types
 // that the caller expects, with the type of the first channel, or else by reflection.
-func (s *Set) waitChannels(on Signals) (m *Member) {
+func (s *Set) waitChannels(on Interrupts) (m *Member) {
 	defer s.unpark() // a send may panic
 	fits := false
 	if s.idle.len <= mostTyped && s.Typed != nil {
@@ -78,7 +78,7 @@ func (s *Set) unpark() {
 }
 
 // waitReflecting blocks on any number of channels of any types, at a cost linear in that number.
-func (s *Set) waitReflecting(on Signals) (from *Member) {
+func (s *Set) waitReflecting(on Interrupts) (from *Member) {
 	if s.scratch == nil {
 		s.scratch = new(reflecting)
 	}

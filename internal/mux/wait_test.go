@@ -84,7 +84,7 @@ func TestWaitLeavesAPausedChannelAlone(t *testing.T) {
 		r, done := addChannel(s, 0, 1, 7), make(chan struct{})
 		r.Pause()
 		require.Nil(t, waitFor(t, s, done, func() { close(done) }))
-		r.Resume()
+		r.Unpause()
 		require.Nil(t, s.Wait(nil, nil), "a member is ready, so it must not block")
 		require.Empty(t, r.got)
 		require.Equal(t, []int32{0}, turns(s))
@@ -131,7 +131,7 @@ func TestASendHappensOnce(t *testing.T) {
 	})
 }
 
-func TestAnIdleSendCanBeWithdrawnAndOfferedAgain(t *testing.T) {
+func TestAnIdleSendCanBeWithdrawnAndAddedAgain(t *testing.T) {
 	onEachWait(t, func(t *testing.T, s *mux.Set) {
 		ch := make(chan int, 1)
 		ch <- 6

@@ -14,18 +14,18 @@ var (
 )
 
 // A bound limits the values of a queue and of its reader together. A value takes a
-// place when it is accepted and keeps it until Release, which can be long after Pop:
+// place when it is accepted and keeps it until Vacate, which can be long after Pop:
 // a message that waits for a match still counts against its mailbox's capacity.
 //
-// Put and Hold ignore the limit, so held can exceed it. Writers wait only while
-// held >= limit.
+// Put and Overbook ignore the limit, so taken can exceed it. Writers wait only while
+// taken >= limit.
 type bound[T any] struct {
-	limit, held int       // how many places there are, and how many are taken
-	waiters     list.List // of *waiter[T], oldest first
-	crowded     bool      // a writer has found no room since the last Refill
+	limit, taken int       // how many places there are, and how many are taken
+	waiters      list.List // of *waiter[T], oldest first
+	crowded      bool      // a writer has found no room since the last Refill
 }
 
-// A waiter is a call of OfferWait that is blocked.
+// A waiter is a call of SendWait that is blocked.
 type waiter[T any] struct {
 	v      T
 	result chan error // receives once, under the queue's mutex
@@ -42,24 +42,24 @@ func (b *bound[T]) next() *waiter[T] {
 	return b.waiters.Remove(b.waiters.Front()).(*waiter[T])
 }
 
-// SetBound makes Offer, OfferWait and Reserve respect a limit. It must be
+// SetBound makes Send, SendWait and Reserve respect a limit. It must be
 // called before any other use of q.
 func (q *Queue[T]) SetBound(limit int) {
 	q.bound = &bound[T]{limit: limit}
 	q.bounded = true
 }
 
-// admit takes a place for a new value, or returns why it cannot. The caller holds q.mu.
-func (q *Queue[T]) admit() error {
+// takePlace takes a place for a new value, or returns why it cannot. The caller holds q.mu.
+func (q *Queue[T]) takePlace() error {
 	if q.closed {
 		return ErrClosed
 	}
 	if b := q.bound; b != nil {
-		if b.held >= b.limit {
+		if b.taken >= b.limit {
 			q.crowd()
 			return ErrFull
 		}
-		b.held++
+		b.taken++
 	}
 	return nil
 }
@@ -79,15 +79,15 @@ func (q *Queue[T]) Remind() {
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.bound.held >= q.bound.limit {
+	if q.bound.taken >= q.bound.limit {
 		q.crowd()
 	}
 }
 
-// Offer appends v unless q is closed or at its bound.
-func (q *Queue[T]) Offer(v T) error {
+// Send appends v unless q is closed or at its bound.
+func (q *Queue[T]) Send(v T) error {
 	q.mu.Lock()
-	if err := q.admit(); err != nil {
+	if err := q.takePlace(); err != nil {
 		q.mu.Unlock()
 		return err
 	}
@@ -96,13 +96,13 @@ func (q *Queue[T]) Offer(v T) error {
 	return nil
 }
 
-// OfferWait appends v, and blocks while q is at its bound. Blocked writers get room in
+// SendWait appends v, and blocks while q is at its bound. Blocked writers get room in
 // the order in which they came. It returns nil exactly when v was appended. Otherwise
 // it returns ErrClosed if q is closed, ctx.Err() if ctx ends while it is blocked, or
 // ErrClosed if refused, which may be nil, is closed while it is blocked.
-func (q *Queue[T]) OfferWait(ctx context.Context, refused <-chan struct{}, v T) error {
+func (q *Queue[T]) SendWait(ctx context.Context, refused <-chan struct{}, v T) error {
 	q.mu.Lock()
-	switch err := q.admit(); {
+	switch err := q.takePlace(); {
 	case err == nil:
 		q.push(v)
 		q.unlockAndWake()
@@ -130,37 +130,37 @@ func (q *Queue[T]) OfferWait(ctx context.Context, refused <-chan struct{}, v T) 
 	return cmp.Or(ctx.Err(), ErrClosed)
 }
 
-// Reserve takes a place as Offer would, for a message that is to be sent after a delay.
-// The caller must Release the place.
+// Reserve takes a place as Send would, for a message that is to be sent after a delay.
+// The caller must call Vacate.
 func (q *Queue[T]) Reserve() error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.admit()
+	return q.takePlace()
 }
 
-// Hold takes a place even beyond the bound, for a value that reaches the reader
-// without passing through q. The caller must Release the place.
-func (q *Queue[T]) Hold() {
+// Overbook takes a place even beyond the bound, for a value that reaches the reader
+// without passing through q. The caller must call Vacate.
+func (q *Queue[T]) Overbook() {
 	if q.bounded {
 		q.mu.Lock()
 		defer q.mu.Unlock()
-		q.bound.held++
+		q.bound.taken++
 	}
 }
 
-// Release gives up the place of one value or reservation. If that makes room, the place
+// Vacate gives up the place of one value or reservation. If that makes room, the place
 // goes straight to the writer that has waited longest, whose value is appended.
-func (q *Queue[T]) Release() {
+func (q *Queue[T]) Vacate() {
 	if q.bounded {
-		q.release()
+		q.vacate()
 	}
 }
 
-func (q *Queue[T]) release() {
+func (q *Queue[T]) vacate() {
 	b := q.bound
 	q.mu.Lock()
-	if b.held > b.limit || b.waiters.Len() == 0 {
-		b.held--
+	if b.taken > b.limit || b.waiters.Len() == 0 {
+		b.taken--
 		q.mu.Unlock()
 		return
 	}

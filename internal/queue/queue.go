@@ -2,7 +2,7 @@
 // every join.Source and every actor's mailbox.
 //
 // Writers append to one slice under a mutex. The reader swaps that slice for the one
-// that it has finished, and then reads without locking. A long backlog is kept in
+// that it has finished, and then reads without locking. A long queue is kept in
 // chunks, so that it is never copied and is freed as it is read. From oldest to newest,
 // the values are in out[head:], the chunks of full, and in.
 //
@@ -49,7 +49,7 @@ type Queue[T any] struct {
 func (q *Queue[T]) Put(v T) {
 	q.mu.Lock()
 	if q.bound != nil {
-		q.bound.held++
+		q.bound.taken++
 	}
 	q.push(v)
 	q.unlockAndWake()
@@ -161,7 +161,7 @@ func (q *Queue[T]) refill(w Waker) Finding {
 		return Filled
 	}
 	q.sleeper = w
-	if q.full != nil { // a backlog is over, so give back its memory
+	if q.full != nil { // a long queue has been read, so give back its memory
 		q.full, q.spare = nil, nil
 	}
 	if q.closed {
@@ -198,14 +198,14 @@ func (q *Queue[T]) After(skip int) []T {
 
 func (q *Queue[T]) after(skip int) []T {
 	vs := make([]T, q.len()-skip)
-	room := vs // the front of vs, which is yet to be filled
+	rest := vs // the front of vs, which is yet to be filled
 	fill := func(part []T) {
-		n := min(len(room), len(part))
-		copy(room[len(room)-n:], part[len(part)-n:])
-		room = room[:len(room)-n]
+		n := min(len(rest), len(part))
+		copy(rest[len(rest)-n:], part[len(part)-n:])
+		rest = rest[:len(rest)-n]
 	}
 	fill(q.in)
-	for i := len(q.full) - 1; i >= 0 && len(room) > 0; i-- {
+	for i := len(q.full) - 1; i >= 0 && len(rest) > 0; i-- {
 		fill(q.full[i])
 	}
 	fill(q.out[q.head:])

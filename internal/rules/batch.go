@@ -89,7 +89,7 @@ type groupTimer struct {
 }
 
 // A flushMark stands in for a wait of duration 0. It delays a group until all that its
-// source held when the wait began has been received.
+// source had when the wait began has been received.
 type flushMark struct {
 	group *group
 	round uint32

@@ -19,7 +19,7 @@ func CatchUp(e *engine.Engine) {
 	})
 }
 
-// A pass receives what the inputs held when a wall deadline came due. The wall clock's
+// A pass receives what the inputs had when a wall deadline came due. The wall clock's
 // timers are postponed until it is over.
 type pass struct {
 	e      *engine.Engine
@@ -28,11 +28,11 @@ type pass struct {
 	quotas index.FIFO[quota]
 }
 
-// A quota is how many more values a pass may receive from one way of an input. It keeps a
+// A quota is how many more values a pass may receive from one inlet of an input. It keeps a
 // busy sender from putting a deadline off for ever.
 type quota struct {
 	in   *engine.Input
-	via  store.Way
+	via  store.Inlet
 	left int
 }
 

@@ -207,7 +207,7 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 	return q
 }
 
-// deadline returns that of a value in the queue. A duration needs no room for each value.
+// deadline returns that of a value in the queue. A duration needs no memory for each value.
 func (q *expiryQueue) deadline(c Cell) clock.Deadline {
 	seq := q.all.in.Seq[c]
 	if q.At != nil {

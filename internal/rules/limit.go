@@ -31,7 +31,7 @@ func (r *Limit) Attach(in *engine.Input) {
 	in.SetBound(l.n, l.check)
 }
 
-// check leaves a closed channel alone, which has no sender to hold back.
+// check leaves a closed channel alone, which has no sender to block.
 func (l *limit) check() { l.pause.Set(l.in.Open && l.in.Live >= l.n) }
 
 // reason need not look at the wall clock: with a timer there, the selector has not stalled.

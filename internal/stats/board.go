@@ -36,9 +36,9 @@ type Board struct {
 
 	changed []*Gauge // since Publish
 
-	mu     sync.Mutex // guards the fields below, and the unexported ones of each Source
-	clock  clock.Snapshot
-	heldBy string
+	mu      sync.Mutex // guards the fields below, and the unexported ones of each Source
+	clock   clock.Snapshot
+	slowest string
 }
 
 // A Source has the counts of one source.
@@ -115,12 +115,12 @@ func (b *Board) Publish() {
 	b.changed = b.changed[:0]
 }
 
-// PublishClock shows the event clock, and the name of the source that holds it back.
-func (b *Board) PublishClock(c clock.Snapshot, heldBy string) {
+// PublishClock shows the event clock, and the name of the slowest source that paces it.
+func (b *Board) PublishClock(c clock.Snapshot, slowest string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.clock = c
-	b.heldBy = heldBy
+	b.slowest = slowest
 }
 
 // Restart is called when the selector builds its index for a source in which so many

@@ -12,7 +12,7 @@ type Report struct {
 	Fired   []int64   // by pattern
 	Waiting [][]int64 // by pattern, and then by slot
 	Clock   time.Time // zero unless the event clock has started
-	HeldBy  string
+	Slowest string
 }
 
 // A SourceReport is the part for one source.
@@ -32,7 +32,7 @@ func (b *Board) Report(now int64) Report {
 		Fired:   make([]int64, len(b.Fired)),
 		Waiting: make([][]int64, len(b.plans)),
 		Clock:   b.clock.At(now),
-		HeldBy:  b.heldBy,
+		Slowest: b.slowest,
 	}
 	for i, p := range b.plans {
 		r.Fired[i] = b.Fired[i].Load()

@@ -66,7 +66,7 @@ type mailbox[T any] Buffer[T]
 // clear also gives up the value's place under that bound.
 func (m *mailbox[T]) clear(c Cell) {
 	(*Buffer[T])(m).clear(c)
-	m.Queue.Release()
+	m.Queue.Vacate()
 }
 
 func (b *Buffer[T]) resize(n int) { b.Vals = index.Resized(b.Vals, n) }
@@ -90,15 +90,15 @@ func (b *Buffer[T]) dropQueued(positions []int) {
 	b.counts = nil
 	for range positions {
 		b.Taken[ViaQueue]++
-		b.Queue.Release()
+		b.Queue.Vacate()
 	}
 }
 
 // typeCounts caches how many queued values there are of each dynamic type, so that Len
 // on a view made by As looks at each value once, however often it is called. Writers do
-// not update it, so it covers only the front of the queue.
+// not update it, so it counts only the front of the queue.
 type typeCounts struct {
-	counted int // how many of the oldest queued values it covers
+	counted int // how many of the oldest queued values it includes
 	byType  map[reflect.Type]int
 }
 
@@ -115,7 +115,7 @@ func (b *Buffer[T]) queuedTypes() map[reflect.Type]int {
 }
 
 // uncount takes the staged value, which has just left the queue, out of the counts. If
-// they do not cover it, nobody has asked for them lately, and they are dropped.
+// they do not include it, nobody has asked for them lately, and they are dropped.
 func (b *Buffer[T]) uncount() {
 	if b.counts.counted == 0 {
 		b.counts = nil

@@ -2,18 +2,18 @@ package store
 
 import "slices"
 
-// A Claim is a store's record of the selector that holds it. A store has one holder at
-// a time. A selector keeps its claims between calls, when it is idle, so that the next
+// A Claim is a store's record of the selector that may use it. A store has one claimant
+// at a time. A selector keeps its claims between calls, when it is idle, so that the next
 // call has nothing to set up; but then another selector may take them away.
 type Claim struct {
-	Holder Holder
-	Input  int // the holder's number for the store
+	Claimant Claimant
+	Input    int // the claimant's number for the store
 }
 
-// A Holder is a selector, as its stores see it. It has an index of their waiting values,
+// A Claimant is a selector, as its stores see it. It has an index of their waiting values,
 // so Drain and PutNow must make their changes through it. Remove and Insert report
-// false, having done nothing, if it no longer holds the store.
-type Holder interface {
+// false, having done nothing, if it no longer has the claim.
+type Claimant interface {
 	// Revoke makes it give up all its claims, unless it is running. It reports whether
 	// it is now without them.
 	Revoke() bool
@@ -23,29 +23,29 @@ type Holder interface {
 	Insert(input int) bool
 }
 
-// Take makes c the store's claim, and revokes that of an idle holder. It reports false,
-// having changed nothing, if the holder is running.
+// Take makes c the store's claim, and revokes that of an idle claimant. It reports false,
+// having changed nothing, if the claimant is running.
 func (st *Store) Take(c *Claim) bool {
 	for !st.Owner.CompareAndSwap(nil, c) {
-		if old := st.Owner.Load(); old != nil && !old.Holder.Revoke() {
+		if old := st.Owner.Load(); old != nil && !old.Claimant.Revoke() {
 			return false
 		}
 	}
 	return true
 }
 
-// Disown revokes the claim of an idle holder, so that later changes to the store do not
+// Disown revokes the claim of an idle claimant, so that later changes to the store do not
 // call that selector's watchers or other user code.
 func (st *Store) Disown() {
 	if c := st.Owner.Load(); c != nil {
-		c.Holder.Revoke()
+		c.Claimant.Revoke()
 	}
 }
 
-// remove frees waiting values, through the holder if there is one. If there is none
+// remove frees waiting values, through the claimant if there is one. If there is none
 // afterwards, no index refers to the cells, so the ring may shrink.
 func (st *Store) remove(cells []Cell) {
-	if c := st.Owner.Load(); c == nil || !c.Holder.Remove(c.Input, cells) {
+	if c := st.Owner.Load(); c == nil || !c.Claimant.Remove(c.Input, cells) {
 		for _, c := range cells {
 			st.Free(c)
 		}
@@ -57,10 +57,10 @@ func (st *Store) remove(cells []Cell) {
 
 // putNow makes v wait, as the newest value, without going through the queue.
 func (b *Buffer[T]) putNow(v T) {
-	b.Queue.Hold()
+	b.Queue.Overbook()
 	b.Vals[b.Next] = v
 	b.Staged = true
-	if c := b.Owner.Load(); c == nil || !c.Holder.Insert(c.Input) {
+	if c := b.Owner.Load(); c == nil || !c.Claimant.Insert(c.Input) {
 		b.Last[ViaQueue] = max(b.Newest(), b.Floor) + 1
 		b.Commit(b.Last[ViaQueue])
 	}
@@ -74,7 +74,7 @@ func (st *Store) SuspectCell() Cell {
 }
 
 // TakeSuspect removes and returns the value that last made user code panic, if it still
-// waits. It first revokes the claim of an idle holder.
+// waits. It first revokes the claim of an idle claimant.
 func (b *Buffer[T]) TakeSuspect() (v T, ok bool) {
 	b.Disown()
 	c := b.SuspectCell()

@@ -10,8 +10,8 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// A holder stands in for a selector of one store, and counts the changes that go through it.
-type holder struct {
+// A claimant stands in for a selector of one store, and counts the changes that go through it.
+type claimant struct {
 	claim             store.Claim
 	st                *store.Store
 	running           bool
@@ -19,22 +19,22 @@ type holder struct {
 	inserted, removed int
 }
 
-func newHolder(st *store.Store, running bool) *holder {
-	h := &holder{st: st, running: running}
-	h.claim.Holder = h
+func newClaimant(st *store.Store, running bool) *claimant {
+	h := &claimant{st: st, running: running}
+	h.claim.Claimant = h
 	return h
 }
 
-func (h *holder) take() bool { return h.st.Take(&h.claim) }
+func (h *claimant) take() bool { return h.st.Take(&h.claim) }
 
-func (h *holder) Revoke() bool {
+func (h *claimant) Revoke() bool {
 	if !h.running {
 		h.st.Owner.CompareAndSwap(&h.claim, nil)
 	}
 	return !h.running
 }
 
-func (h *holder) Insert(int) bool {
+func (h *claimant) Insert(int) bool {
 	if h.leaving {
 		return !h.Revoke()
 	}
@@ -43,7 +43,7 @@ func (h *holder) Insert(int) bool {
 	return true
 }
 
-func (h *holder) Remove(_ int, cells []store.Cell) bool {
+func (h *claimant) Remove(_ int, cells []store.Cell) bool {
 	if h.leaving {
 		return !h.Revoke()
 	}
@@ -56,7 +56,7 @@ func (h *holder) Remove(_ int, cells []store.Cell) bool {
 
 func TestOnlyAnIdleHolderLosesItsClaim(t *testing.T) {
 	st := mailbox[int]().Store
-	idle, running := newHolder(st, false), newHolder(st, true)
+	idle, running := newClaimant(st, false), newClaimant(st, true)
 	require.True(t, idle.take())
 	require.True(t, running.take())
 	require.False(t, idle.take())
@@ -71,12 +71,12 @@ func TestOnlyAnIdleHolderLosesItsClaim(t *testing.T) {
 func TestOneOfManyContendersTakesAStore(t *testing.T) {
 	for range 100 {
 		st := mailbox[int]().Store
-		require.True(t, newHolder(st, false).take())
+		require.True(t, newClaimant(st, false).take())
 		var wg sync.WaitGroup
 		var winners atomic.Int32
 		for range 4 {
 			wg.Go(func() {
-				if newHolder(st, true).take() {
+				if newClaimant(st, true).take() {
 					winners.Add(1)
 				}
 			})
@@ -88,7 +88,7 @@ func TestOneOfManyContendersTakesAStore(t *testing.T) {
 
 func TestChangesGoThroughTheHolderAndKeepTheCells(t *testing.T) {
 	v := mailbox[int]()
-	h := newHolder(v.Store, true)
+	h := newClaimant(v.Store, true)
 	require.True(t, h.take())
 	wait(v, make([]int, 100)...)
 	last := wait(v, 1)[0]
@@ -100,7 +100,7 @@ func TestChangesGoThroughTheHolderAndKeepTheCells(t *testing.T) {
 
 func TestTheStoreMakesTheChangeIfTheHolderHasLetGo(t *testing.T) {
 	v := mailbox[int]()
-	h := newHolder(v.Store, false)
+	h := newClaimant(v.Store, false)
 	h.leaving = true
 	require.True(t, h.take())
 	wait(v, make([]int, 100)...)
@@ -126,14 +126,14 @@ func TestTakeSuspect(t *testing.T) {
 	cells := wait(v, "a", "b", "c")
 	require.Zero(t, st.SuspectCell())
 
-	h := newHolder(st, false)
+	h := newClaimant(st, false)
 	require.True(t, h.take())
 	st.Note().Suspect = st.Seq[cells[1]]
 	require.Equal(t, cells[1], st.SuspectCell())
 	got, ok := v.Own.TakeSuspect()
 	require.True(t, ok)
 	require.Equal(t, "b", got)
-	require.Zero(t, h.removed, "the idle holder runs no code for it")
+	require.Zero(t, h.removed, "the idle claimant runs no code for it")
 
 	_, ok = v.Own.TakeSuspect()
 	require.False(t, ok)

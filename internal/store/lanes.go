@@ -17,7 +17,7 @@ import (
 type Lane struct {
 	Type reflect.Type // nil unless the element type is an interface
 	Len  int          // how many values it has
-	// Cursor is how far the holder has read the lane, or 0 at the end. If the value at
+	// Cursor is how far the claimant has read the lane, or 0 at the end. If the value at
 	// the cursor is freed, the cursor moves to the next.
 	Cursor Cell
 

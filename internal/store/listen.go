@@ -1,6 +1,6 @@
 package store
 
-// A store receives through two members of its selector's mux.Set, one for each way.
+// A store receives through two members of its selector's mux.Set, one for each inlet.
 // When the set returns one of them, one of three things has happened:
 //
 //   - A value is Staged. The selector must Commit or Unstage it before it polls again.
@@ -12,12 +12,12 @@ import (
 	"github.com/joinery/joinery/internal/queue"
 )
 
-// Listen adds one way to a set, as the member with the given ID. The store must not be
-// listening that way already, and must listen to its queue if it does to its channel.
+// Listen adds one inlet to a set, as the member with the given ID. The store must not be
+// listening to it already, and must listen to its queue if it does to its channel.
 //
 // The queue of any source but a Mailbox is closed from the start, and usually empty. Its
 // first poll would only report that. If quietly is set, that poll is saved.
-func (st *Store) Listen(set *mux.Set, via Way, id int32, quietly bool) {
+func (st *Store) Listen(set *mux.Set, via Inlet, id int32, quietly bool) {
 	st.typed.listen(set, via, quietly)
 	st.typed.member(via).ID = id
 }
@@ -29,19 +29,19 @@ func (st *Store) Unlisten() {
 	st.typed.unlisten()
 }
 
-// Pause stops the receiving from one way, or resumes it if paused is false.
-func (st *Store) Pause(via Way, paused bool) {
+// Pause stops the receiving from one inlet, or starts it again if paused is false.
+func (st *Store) Pause(via Inlet, paused bool) {
 	m := st.typed.member(via)
 	if paused {
 		m.Pause()
 	} else {
-		m.Resume()
+		m.Unpause()
 	}
 }
 
-// Fetch polls one way out of turn, unless it is paused or known to be empty. It reports
+// Fetch polls one inlet out of turn, unless it is paused or known to be empty. It reports
 // whether the poll did something, which need not have been to stage a value.
-func (st *Store) Fetch(via Way) bool {
+func (st *Store) Fetch(via Inlet) bool {
 	m := st.typed.member(via)
 	if !m.Active() {
 		return false
@@ -52,16 +52,16 @@ func (st *Store) Fetch(via Way) bool {
 	return m.Owner().Poll()
 }
 
-// Alone returns the poller of one way if the other is known to have nothing, or else nil.
+// Alone returns the poller of one inlet if the other is known to have nothing, or else nil.
 // The caller can then receive several values in a row without being unfair to the other.
-func (st *Store) Alone(via Way) mux.Poller {
+func (st *Store) Alone(via Inlet) mux.Poller {
 	if via == ViaChannel && !st.typed.member(ViaQueue).Asleep() || via == ViaQueue && st.Open {
 		return nil
 	}
 	return st.typed.member(via).Owner()
 }
 
-// Lens returns, by way, how many values are yet to be received.
+// Lens returns, by inlet, how many values are yet to be received.
 func (st *Store) Lens() [2]int {
 	channel, queued, _ := st.typed.lens()
 	return [2]int{channel, queued}
@@ -80,14 +80,14 @@ func (st *Store) Ended() bool {
 // Close ends the input of a mailbox.
 func (st *Store) Close() { st.typed.close() }
 
-func (b *Buffer[T]) member(via Way) *mux.Member {
+func (b *Buffer[T]) member(via Inlet) *mux.Member {
 	if via == ViaChannel {
 		return &b.recv.Member
 	}
 	return &b.reader
 }
 
-func (b *Buffer[T]) listen(set *mux.Set, via Way, quietly bool) {
+func (b *Buffer[T]) listen(set *mux.Set, via Inlet, quietly bool) {
 	if via == ViaChannel {
 		b.recv.Join(set, b)
 		return

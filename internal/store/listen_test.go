@@ -140,15 +140,15 @@ func TestAValueHoldsItsPlaceInAMailboxUntilItLeaves(t *testing.T) {
 			st, q := v.Store, &v.Own.Queue
 			q.SetBound(1)
 			set := listen(st, false)
-			require.NoError(t, q.Offer(1))
+			require.NoError(t, q.Send(1))
 			require.NotNil(t, set.Poll())
-			require.ErrorIs(t, q.Offer(2), queue.ErrFull)
+			require.ErrorIs(t, q.Send(2), queue.ErrFull)
 			leave(v)
 
 			require.NotNil(t, set.Poll())
 			require.True(t, st.Crowded)
 			require.False(t, st.Staged)
-			require.NoError(t, q.Offer(3))
+			require.NoError(t, q.Send(3))
 		})
 	}
 }
@@ -159,9 +159,9 @@ func TestQueuedValuesAndThoseOfPutNowCountAgainstTheBound(t *testing.T) {
 		q := &v.Own.Queue
 		q.SetBound(1)
 		v.Put(1, now)
-		require.ErrorIs(t, q.Offer(2), queue.ErrFull)
+		require.ErrorIs(t, q.Send(2), queue.ErrFull)
 		require.Equal(t, []int{1}, v.Drain())
-		require.NoError(t, q.Offer(3))
-		require.ErrorIs(t, q.Offer(4), queue.ErrFull)
+		require.NoError(t, q.Send(3))
+		require.ErrorIs(t, q.Send(4), queue.ErrFull)
 	}
 }

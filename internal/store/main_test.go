@@ -24,7 +24,7 @@ func (p pear) String() string  { return fmt.Sprint("pear ", int(p)) }
 func mailbox[T any]() *store.Typed[T] { return store.New[T](store.Mailbox, nil) }
 
 // commit makes the staged value wait as the newest, as a selector would, and returns its cell.
-func commit(st *store.Store, via store.Way) store.Cell {
+func commit(st *store.Store, via store.Inlet) store.Cell {
 	c := st.Next
 	st.Last[via] = st.Newest() + 1
 	st.Commit(st.Last[via])
@@ -40,7 +40,7 @@ func wait[T any](v *store.Typed[T], vs ...T) (cells []store.Cell) {
 	return cells
 }
 
-// listen returns a new set with the ways of a store. A member's ID is its way.
+// listen returns a new set with the inlets of a store. A member's ID is its inlet.
 func listen(st *store.Store, quietly bool) *mux.Set {
 	set := new(mux.Set)
 	st.Listen(set, store.ViaQueue, store.ViaQueue, quietly)

@@ -15,7 +15,7 @@ type head struct {
 	seq    uint64 // that of the lane's next value, unless that has since left
 }
 
-// Before implements index.Member. Stores that never shared a selector have numbered their
+// Before implements index.Item. Stores that never shared a selector have numbered their
 // values each on its own, so there may be ties.
 func (h *head) Before(o *head) bool {
 	if h.seq != o.seq {

@@ -37,7 +37,7 @@ func (ps *Pauses) Add(p *Pause, tell func()) {
 	*ps = append(*ps, p)
 }
 
-// Apply stops and starts the two ways of a store. It reports whether any pause is on, and
+// Apply stops and starts the two inlets of a store. It reports whether any pause is on, and
 // whether a Full one is.
 func (ps Pauses) Apply(st *Store) (paused, full bool) {
 	queue := false

@@ -65,7 +65,7 @@ func (v *Typed[T]) Drain() []T {
 // those that wait, and the positions in the queue of the rest.
 func (v *Typed[T]) collect() (vs []T, cells []Cell, positions []int) {
 	if v.Store.Elem.Kind() != reflect.Interface && !satisfies(v.Store.Elem, v.Elem) {
-		return nil, nil, nil // an As that can never hold
+		return nil, nil, nil // no value can get past its As
 	}
 	cells = slices.DeleteFunc(v.Store.Cells(v.AllowsType), func(c Cell) bool { return !v.Filter.Passes(c) })
 	for _, c := range cells {

@@ -1,10 +1,10 @@
-// Package store holds the values of one source, and the views through which they are
+// Package store keeps the values of one source, and the views through which they are
 // read. It knows nothing of patterns or rules. Waiting values are kept nowhere else: all
 // that a selector has is an index of them, which it can throw away and build again.
 //
 // A value goes through these states:
 //
-//   - It is in the source's channel, or Put has queued it. These are the two ways in.
+//   - It is in the source's channel, or Put has queued it. These are its two inlets.
 //   - It is staged: just received from either, and in the cell at Next of an array
 //     called the ring. Most values that complete a match leave from here, by Unstage.
 //   - It waits: Commit has given it a sequence number, and it keeps its cell until Free.
@@ -20,7 +20,7 @@
 //
 //   - Seq, Buffer.Vals and Since are parallel arrays, though Since may be shorter.
 //     A cell is free if its Seq is 0. Cell 0 is never used, so that 0 means none.
-//   - A free cell holds the zero value, except for a staged value at Next.
+//   - A free cell has the zero value, except for a staged value at Next.
 //   - Next is always free. It goes round the ring and steps over the values that
 //     still wait, so an old value pins one cell and no more. A sixteenth of the
 //     ring is kept free, which bounds the steps per value.
@@ -40,12 +40,12 @@ import (
 // A Cell is an index in the ring.
 type Cell = index.Cell
 
-// A Way says how a value comes into a store: from its channel, or from its queue.
-type Way = int32
+// An Inlet is where values come into a store from: its channel, or its queue.
+type Inlet = int32
 
-// The ways.
+// The inlets.
 const (
-	ViaChannel Way = iota
+	ViaChannel Inlet = iota
 	ViaQueue
 )
 
@@ -72,8 +72,8 @@ type Store struct {
 	Origin  Origin
 	Open    bool // there is a channel, and it has not been seen to close
 
-	Last  [2]uint64 // by way: the sequence number of the last value that came that way
-	Taken [2]uint64 // by way: how many values have been received or drained from it
+	Last  [2]uint64 // by inlet: the sequence number of the last value that came from it
+	Taken [2]uint64 // by inlet: how many values have been received or drained from it
 	// Floor is the highest sequence number that the last selector gave a value of any of
 	// its sources. A PutNow between selectors goes above it, to be newer than all those.
 	Floor uint64
@@ -88,7 +88,7 @@ type Store struct {
 
 	// Gate, unless nil, is called before each receive, and prevents it by returning false.
 	Gate func() bool
-	// Owner is the claim of the selector that holds the store, or nil.
+	// Owner is the claim of the selector that may use the store, or nil.
 	Owner atomic.Pointer[Claim]
 	// Notes is what one selector leaves for the next, or nil. See Note.
 	Notes *Notes
@@ -128,8 +128,8 @@ func (st *Store) Note() *Notes {
 
 // typed is how a Store calls the code that needs the element type. It is a *Buffer[T].
 type typed interface {
-	member(via Way) *mux.Member
-	listen(set *mux.Set, via Way, quietly bool)
+	member(via Inlet) *mux.Member
+	listen(set *mux.Set, via Inlet, quietly bool)
 	unlisten()
 	lens() (channel, queued int, closed bool)
 	queuedTypes() map[reflect.Type]int
@@ -180,7 +180,7 @@ func (st *Store) Commit(seq uint64) (grown int) {
 // grow lengthens a ring that is nearly full, and returns by how much.
 func (st *Store) grow() int {
 	n := len(st.Seq)
-	st.resize(index.Room(n))
+	st.resize(index.LenFor(n))
 	st.Next = Cell(n)
 	return len(st.Seq) - n
 }
@@ -246,7 +246,7 @@ func (st *Store) Shrink() {
 		}
 		to++
 	}
-	st.resize(index.Room(st.Live + st.Live/2 + 2))
+	st.resize(index.LenFor(st.Live + st.Live/2 + 2))
 	if len(st.Since) > len(st.Seq) {
 		st.Since = index.Resized(st.Since, len(st.Seq))
 	}

@@ -21,7 +21,7 @@ func (s Source[T]) View() *Typed[T] { return s.v }
 // A Typed is a [View] with its element type, through which values are read and put.
 type Typed[T any] struct {
 	View
-	// Exactly one of Own and cast is set: Own if the store holds its values as T, and
+	// Exactly one of Own and cast is set: Own if the store keeps its values as T, and
 	// cast if the view has been through As.
 	Own  *Buffer[T]
 	cast *cast[T]
@@ -38,7 +38,7 @@ type cast[T any] struct {
 	queued func(yield func(position int, v T))
 }
 
-// At returns the value in a cell, whose dynamic type the view must admit.
+// At returns the value in a cell, whose dynamic type the view must allow.
 func (v *Typed[T]) At(c Cell) T {
 	if v.Own != nil {
 		return v.Own.Vals[c]

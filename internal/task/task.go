@@ -29,7 +29,7 @@ const (
 	Offer    // * a value of the backlog is offered
 
 	// Every value has now had its chance to match, so those that wait may be passed on.
-	Flush   // a group goes that has waited only for what its source held
+	Flush   // a group goes that has waited only for what its source had
 	Unwedge // a full source, whose event time cannot move, goes by that of the others
 	Relieve // a full source gives up values that nothing else would take
 	Send    // a value is sent, if that does not block

@@ -76,7 +76,7 @@ func (h *{{$h}}) Run(eng *engine.Engine) error {
 	return h.fn({{.List "$v"}})
 }
 {{with .Expected}}
-func (*{{$h}}) wait(s *mux.Set, on mux.Signals) (*mux.Member, bool) {
+func (*{{$h}}) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
 	return mux.WaitTyped[{{.}}](s, on)
 }
 {{end -}}

@@ -1,6 +1,6 @@
 package ordered
 
-// Buckets holds one ascending list for each pair of a key and a tag. Keys are
+// Buckets has one ascending list for each pair of a key and a tag. Keys are
 // small reused integers; tags are above zero. The zero value is empty.
 //
 // Most keys have one or two buckets of one handle, so a key's first bucket
@@ -114,7 +114,7 @@ func (t *Buckets[H]) reduce(b *bucket[H], h H) {
 		return
 	}
 	items := l.Items()
-	// Without this, each bucket in turn could keep the room of a past burst.
+	// Without this, each bucket in turn could keep the memory of a past burst.
 	if cap(l.items) > 64 && len(items) < cap(l.items)/8 {
 		*l = List[H]{items: append(make([]H, 0, 2*len(items)), items...)}
 	}

@@ -106,7 +106,7 @@ func (s *Source) Stamp(c index.Cell) Instant { return (*s.stamps)[c] }
 // Count lets the stamp of a value move the clock, if it is the source's highest and not too
 // far ahead of the wall clock. It reports whether it did so with a stamp that no selector
 // had seen. The stamp is read again, since the clock shows it with the user's location.
-func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) (news bool) {
+func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
 	seq := s.Clock.store.Seq[c]
 	unseen := seq > s.Seen
 	s.Seen = max(s.Seen, seq)

@@ -21,7 +21,7 @@ type class struct {
 
 	// These follow from match and hooks, and spare each value a look at them.
 	onSettle            []Tracker
-	onAdmit, onEligible bool // there are hooks to tell when a value reaches that phase
+	onAdmit, onEligible bool // there is more to do when a value reaches that phase
 	callsUser           bool // a rule or a matcher may run user code for its values
 	stamped             bool
 	screened            bool // it has stamps, checks, screens or holds
@@ -114,6 +114,7 @@ func (in *Input) numberClass(cls *class) {
 	}
 	cat.classes = append(cat.classes, cls)
 	cls.number = int32(len(cat.classes))
+	cls.onAdmit = true
 }
 
 // attachCovers lets the rules hook into a new class. Its clock, and whether anything

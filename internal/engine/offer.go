@@ -13,14 +13,13 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 			return h
 		}
 	}
-	for cls.match.Index != nil {
-		plan := cls.match.Index.Search(c)
+	for cls.match.Used {
+		plan := cls.match.Offer(c)
 		e := in.e
 		if e.finder.Ranked && in.wasInterrupted(c, cls, plan != nil) {
 			return nil
 		}
 		if plan == nil {
-			cls.match.Index.Add(c)
 			break
 		}
 		p := &e.patterns[plan.Number]
@@ -78,7 +77,7 @@ func (in *Input) wasInterrupted(c Cell, cls *class, found bool) bool {
 		return false
 	}
 	if !found {
-		cls.match.Index.Withdraw(c)
+		cls.match.Remove(c)
 	}
 	in.putOff(c, cls)
 	return true
@@ -127,6 +126,7 @@ func (e *Engine) dismissGone(p *pattern) (dropped bool) {
 // putOff has a value offered again, after what is more urgent.
 func (in *Input) putOff(c Cell, cls *class) {
 	if in.Staged {
+		in.commit()
 		in.admit(c, cls)
 	}
 	in.e.retry = in.Ref(c)

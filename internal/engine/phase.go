@@ -17,23 +17,24 @@ func (in *Input) commit() {
 	}
 }
 
-// admit gives a value its class, and makes it wait if it is still staged.
+// admit gives a waiting value its class.
 func (in *Input) admit(c Cell, cls *class) {
-	if in.Staged {
-		in.commit()
-	}
 	cls.typ.Admitted = in.Seq[c]
+	if cls.onAdmit {
+		in.noteAdmitted(c, cls)
+	}
+}
+
+// noteAdmitted is the rest of admit, for a class that has a number or hooks.
+func (in *Input) noteAdmitted(c Cell, cls *class) {
 	if in.sole == nil {
 		*index.At(in.catalog.numbers, c) = cls.number
 		in.count(cls, 1)
 	}
-	if cls.onAdmit {
-		in.tellAdmitted(c, cls)
-	}
-}
-
-func (in *Input) tellAdmitted(c Cell, cls *class) {
 	h := cls.hooks
+	if h == nil {
+		return
+	}
 	if cls.stamped {
 		in.stamps.SetStamp(c, h.stamp(c))
 	}
@@ -48,6 +49,7 @@ func (in *Input) tellAdmitted(c Cell, cls *class) {
 // stay settles a value that has been offered, as eligible or as held.
 func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	if in.Staged {
+		in.commit()
 		in.admit(c, cls)
 	}
 	if cls.onEligible && eligible {

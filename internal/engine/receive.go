@@ -30,6 +30,9 @@ func (in *Input) receive(via store.Inlet) Handler {
 		cls = in.classify(c)
 	}
 	if cls.early {
+		if in.Staged {
+			in.commit()
+		}
 		in.admit(c, cls)
 		if h := cls.arrive(c); h != nil {
 			return h
@@ -119,7 +122,7 @@ const maxBurst = 32
 // other input could want a turn.
 func (in *Input) mayBurst(cls *class) bool {
 	e := in.e
-	return len(e.Inputs) == 1 && cls.match.Index == nil && !cls.early && !cls.callsUser && in.Gate == nil
+	return len(e.Inputs) == 1 && !cls.match.Used && !cls.early && !cls.callsUser && in.Gate == nil
 }
 
 // Bursts reports whether the engine has such an input, for which ReceiveBurst may replace Receive.

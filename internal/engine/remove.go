@@ -82,8 +82,8 @@ func (in *Input) forget(c Cell, except Tracker) {
 	in.count(cls, -1)
 	h := cls.hooks
 	if h == nil {
-		if seq <= cls.settled && cls.match.Index != nil {
-			cls.match.Index.Remove(c)
+		if seq <= cls.settled {
+			cls.match.Remove(c)
 		}
 		return
 	}
@@ -115,9 +115,7 @@ func (in *Input) wasAdmitted(c Cell) bool {
 
 // makeIneligible undoes all that made a value eligible, in a class that has hooks.
 func (cls *class) makeIneligible(c Cell) {
-	if cls.match.Index != nil {
-		cls.match.Index.Remove(c)
-	}
+	cls.match.Remove(c)
 	for _, t := range cls.hooks.trackers[Eligible] {
 		t.Remove(c)
 	}

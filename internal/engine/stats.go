@@ -70,7 +70,7 @@ func (e *Engine) countRemoval(r *removal) {
 		r.from.stats.Left[r.kind].Add(int64(len(r.handles)))
 		return
 	}
-	e.stats.Fired[p.Number].Add(1)
+	e.stats.Fire(&p.Plan)
 	for _, g := range p.gathers {
 		if !g.Keep {
 			g.in.stats.Left[watch.Matched].Add(int64(len(g.Found)))

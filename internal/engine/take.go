@@ -30,7 +30,7 @@ func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Trac
 // hasOneTracker reports whether one tracker is all the index that the class has.
 func (cls *class) hasOneTracker() bool {
 	ts := &cls.hooks.trackers
-	return cls.match.Index == nil && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
+	return !cls.match.Used && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
 }
 
 // setLeaving has Consume remove the values that are in engineHooks.handles.

@@ -84,7 +84,7 @@ func (t *Table[K]) Row(k K) Row {
 }
 
 // mix hashes an integer by multiplying twice, and each time combining the halves of
-// the product. Unlike maphash it is inlined, which matters for the commonest keys.
+// the product. That is much less work than maphash, which matters for the commonest keys.
 func mix(n uint64, salt *[2]uint64) uint32 {
 	hi, lo := bits.Mul64(n^salt[0], n^salt[1])
 	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)

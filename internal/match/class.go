@@ -3,34 +3,24 @@ package match
 import (
 	"reflect"
 
+	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 )
 
 // A Class is the values of one source that suit the same slots. What must be tried for
 // them is worked out once, so a pattern that cannot use a value costs it nothing.
 type Class struct {
-	// Index is nil if no slot or matcher has a use for the values. It is the class itself,
-	// unless there is only one thing to try, which then stands in for it.
-	Index Index
+	// Used is set if a slot or a matcher has a use for the values.
+	Used bool
 
 	source    *Source
 	seats     []*seat       // their places in tables
 	inMatcher *matcherClass // nil if the matcher need not see them
 	single    *Plan         // the first one-slot pattern that takes them
-}
 
-// An Index finds the matches of the values of one class, and keeps those that have none.
-type Index interface {
-	// Search returns the plan whose Match is the fairest that has a new value. The value
-	// is then not eligible. If there is no match it returns nil, and the caller must Add or
-	// Withdraw the value before anything else.
-	Search(Cell) *Plan
-	// Add makes the value eligible.
-	Add(Cell)
-	// Withdraw undoes the search.
-	Withdraw(Cell)
-	// Remove undoes Add.
-	Remove(Cell)
+	// At most one of these is set, when there is only one thing to try and nothing to weigh.
+	onlySingle bool
+	onlySeat   *seat // whose table is headsOnly
 }
 
 // Init works out the class of the values that have a dynamic type and pass the same
@@ -54,15 +44,11 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 		}
 	}
 	cl.inMatcher = cl.enterMatcher(dynamic, slots)
-	switch {
-	case cl.inMatcher == nil && len(cl.seats) == 0:
-		if cl.single != nil {
-			cl.Index = (*oneSlot)(cl.single)
-		}
-	case cl.inMatcher == nil && len(cl.seats) == 1 && cl.single == nil && !s.finder.Ranked:
-		cl.Index = cl.seats[0]
-	default:
-		cl.Index = cl
+	joins := cl.inMatcher != nil || len(cl.seats) > 0
+	cl.Used = joins || cl.single != nil
+	cl.onlySingle = cl.Used && !joins
+	if cl.single == nil && len(cl.seats) == 1 && cl.seats[0].table.headsOnly {
+		cl.onlySeat = cl.seats[0] // with no ranks there is no other join, and so no matcher
 	}
 	return slots
 }
@@ -71,15 +57,48 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 // may ask the owner for the class of a value that is being searched for.
 func (cl *Class) UsesMatcher() bool { return cl.inMatcher != nil }
 
-// Search implements Index. It tries every pattern, and weighs their matches.
-func (cl *Class) Search(c Cell) (best *Plan) {
+// Offer returns the plan whose Match is the fairest that has a new value. If there is none it
+// returns nil, and the value is eligible until Remove.
+func (cl *Class) Offer(c Cell) *Plan {
+	s := cl.onlySeat
+	if s == nil {
+		if cl.onlySingle {
+			return cl.single.alone(c)
+		}
+		return cl.offerToAll(c)
+	}
+	// The row of the value's key has a list for each place in a match, whose heads are the
+	// fairest match if none is missing.
+	r := s.rowOf(c)
+	t := s.table
+	match := t.match
+	from := int(r) * len(match)
+	if from >= len(t.heads) {
+		t.grow(r)
+	}
+	heads := t.heads[from : from+len(match)]
+	for i, head := range heads {
+		if i == s.offset {
+			head = c
+		} else if head == 0 {
+			*index.At(&s.column.Rows, c) = r
+			s.column.Push(&heads[s.offset], c)
+			return nil
+		}
+		match[i] = Handle(head)
+	}
+	return t.plan
+}
+
+// offerToAll tries every pattern, and weighs their matches.
+func (cl *Class) offerToAll(c Cell) (best *Plan) {
 	f := cl.source.finder
 	if f.Ranked {
 		cl.source.rank(c)
 	}
 	for _, s := range cl.seats {
-		if p := s.Search(c); p != nil && f.isFairer(p, best) {
-			best = p
+		if s.search(c) && f.isFairer(s.Plan, best) {
+			best = s.Plan
 		}
 	}
 	if m := cl.inMatcher; m != nil {
@@ -94,9 +113,11 @@ func (cl *Class) Search(c Cell) (best *Plan) {
 	if best == nil && cl.single != nil {
 		best = cl.single.alone(c)
 	}
-	if best != nil && (len(cl.seats) > 1 || best.table == nil) {
-		for _, s := range cl.seats {
-			s.Withdraw(c)
+	for _, s := range cl.seats {
+		if best == nil {
+			s.add(c)
+		} else if best != s.Plan {
+			s.withdraw()
 		}
 	}
 	return best
@@ -111,38 +132,12 @@ func (f *Finder) isFairer(p, q *Plan) bool {
 	return order < 0 || order == 0 && p.Number < q.Number
 }
 
-// Add implements Index. The matcher has kept the value already.
-func (cl *Class) Add(c Cell) {
-	for _, s := range cl.seats {
-		s.Add(c)
-	}
-}
-
-// Withdraw implements Index.
-func (cl *Class) Withdraw(c Cell) {
-	for _, s := range cl.seats {
-		s.Withdraw(c)
-	}
-	if cl.inMatcher != nil {
-		cl.inMatcher.remove(c)
-	}
-}
-
-// Remove implements Index.
+// Remove takes out a value that is eligible.
 func (cl *Class) Remove(c Cell) {
 	for _, s := range cl.seats {
-		s.Remove(c)
+		s.remove(c)
 	}
 	if cl.inMatcher != nil {
 		cl.inMatcher.remove(c)
 	}
 }
-
-// oneSlot is the Index of values that a one-slot pattern takes, and that so never stay.
-type oneSlot Plan
-
-func (p *oneSlot) Search(c Cell) *Plan { return (*Plan)(p).alone(c) }
-
-func (*oneSlot) Add(Cell)      {}
-func (*oneSlot) Withdraw(Cell) {}
-func (*oneSlot) Remove(Cell)   {}

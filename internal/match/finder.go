@@ -2,8 +2,8 @@
 // patterns, keys and guards, and nothing of rules, clocks or handlers.
 //
 // Its caller sorts the values of each [Source] into classes, whose values suit the same
-// slots. For each new value it calls Search of the class's [Index], and Add if that finds
-// nothing. A value that has been added is eligible, until Remove.
+// slots. For each new value it calls [Class.Offer]. A value for which that finds no match
+// is eligible, until [Class.Remove].
 //
 // Invariant: the eligible values make no match among themselves. So every new match has
 // the new value in it, and a search need try nothing else.

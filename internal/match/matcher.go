@@ -176,7 +176,7 @@ func (mc *matcherClass) value(c Cell) matchers.Value {
 	return matchers.Value{Handle: mc.source.handle(c), Type: mc.typ, Views: mc.views}
 }
 
-// search is like Search. If there is no match, the matcher keeps the value.
+// search is like [Class.Offer]. If there is no match, the matcher keeps the value.
 func (mc *matcherClass) search(c Cell) *Plan {
 	if mc.Matcher == nil {
 		mc.Matcher = mc.factory(mc.spec)

@@ -42,44 +42,17 @@ func (s *seat) need(arrival *seat) int32 {
 	return s.Count
 }
 
-// Search implements Index. It adds a row for the value's key, which Add or Withdraw must see to.
-func (s *seat) Search(c Cell) *Plan {
+// search reports whether a new value has a match, which it leaves in the table. It adds a row
+// for the value's key, so unless that match is used, add or withdraw must come next.
+func (s *seat) search(c Cell) bool {
+	t := s.table
 	if s.offset != loose {
 		s.row = s.rowOf(c)
-	}
-	t := s.table
-	match := t.match
-	// If the heads are all that matters, a row has a list for each place in a match.
-	from := int(s.row) * len(match)
-	if !t.headsOnly || from >= len(t.heads) {
-		return s.searchAny(c)
-	}
-	for i, head := range t.heads[from : from+len(match)] {
-		if i == s.offset {
-			head = c
-		} else if head == 0 {
-			return nil
+		if int(s.row)*len(t.keyed) >= len(t.heads) {
+			t.grow(s.row)
 		}
-		match[i] = Handle(head)
 	}
-	return t.plan
-}
-
-// searchAny is the rest of Search, when the match is more than the heads of a row that exists.
-func (s *seat) searchAny(c Cell) *Plan {
-	t := s.table
-	if s.offset != loose && int(s.row)*len(t.keyed) >= len(t.heads) {
-		t.grow(s.row)
-	}
-	if !s.choose(c) {
-		return nil
-	}
-	return t.plan
-}
-
-// choose reports whether there is a match, which it leaves in the table.
-func (s *seat) choose(c Cell) bool {
-	t, r := s.table, s.row
+	r := s.row
 	switch {
 	case s.offset != loose: // every loose slot must have its count, and so must the value's row
 		if t.lacking > 0 || !t.fills(r, s) {
@@ -112,16 +85,16 @@ func (s *seat) choose(c Cell) bool {
 	return guard == nil || guard(t.match)
 }
 
-// Withdraw implements Index.
-func (s *seat) Withdraw(Cell) {
+// withdraw undoes search.
+func (s *seat) withdraw() {
 	t := s.table
 	if s.offset != loose && isEmpty(t.headsOf(s.row)) {
 		t.keys.Delete(s.row)
 	}
 }
 
-// Add implements Index.
-func (s *seat) Add(c Cell) {
+// add puts the value that was searched for in its list.
+func (s *seat) add(c Cell) {
 	t := s.table
 	if s.offset == loose {
 		s.column.Push(&s.head, c)
@@ -139,8 +112,8 @@ func (s *seat) Add(c Cell) {
 	}
 }
 
-// Remove implements Index.
-func (s *seat) Remove(c Cell) {
+// remove undoes add.
+func (s *seat) remove(c Cell) {
 	t := s.table
 	if s.offset == loose {
 		s.column.Remove(&s.head, c)

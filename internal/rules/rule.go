@@ -39,17 +39,17 @@ type importance struct {
 	before func(a, b Cell) bool
 }
 
-func addImportance(in *engine.Input, r importance) {
-	rs := scope.Shared(in.Scope(), func(*importances) {})
-	rs.all = append(rs.all, r)
+func addImportance(in *engine.Input, order importance) {
+	shared := scope.Shared(in.Scope(), func(*importances) {})
+	shared.all = append(shared.all, order)
 }
 
 // importanceOver returns the first order that covers all of a view, or nil.
 func importanceOver(in *engine.Input, v *store.View) (before func(a, b Cell) bool) {
-	if rs := scope.Find[importances](in.Scope()); rs != nil {
-		for _, r := range rs.all {
-			if v.Within(r.view) {
-				return r.before
+	if shared := scope.Find[importances](in.Scope()); shared != nil {
+		for _, order := range shared.all {
+			if v.Within(order.view) {
+				return order.before
 			}
 		}
 	}

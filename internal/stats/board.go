@@ -31,7 +31,7 @@ const none = math.MinInt64
 // all other methods only from the selector's.
 type Board struct {
 	Sources []Source
-	Fired   []atomic.Int64 // by pattern
+	fired   []atomic.Int64 // by pattern
 	plans   []*match.Plan
 
 	changed []*Gauge // since Publish
@@ -81,7 +81,7 @@ func New(sources int, plans iter.Seq2[*match.Plan, string]) *Board {
 	for p := range plans {
 		b.plans = append(b.plans, p)
 	}
-	b.Fired = make([]atomic.Int64, len(b.plans))
+	b.fired = make([]atomic.Int64, len(b.plans))
 	return b
 }
 
@@ -97,6 +97,9 @@ func (b *Board) markChanged(g *Gauge) {
 		b.changed = append(b.changed, g)
 	}
 }
+
+// Fire counts a match of a pattern.
+func (b *Board) Fire(p *match.Plan) { b.fired[p.Number].Add(1) }
 
 // Changed reports whether Publish has anything to do.
 func (b *Board) Changed() bool { return len(b.changed) > 0 }

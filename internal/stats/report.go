@@ -29,13 +29,13 @@ func (b *Board) Report(now int64) Report {
 	defer b.mu.Unlock()
 	r := Report{
 		Sources: make([]SourceReport, len(b.Sources)),
-		Fired:   make([]int64, len(b.Fired)),
+		Fired:   make([]int64, len(b.fired)),
 		Waiting: make([][]int64, len(b.plans)),
 		Clock:   b.clock.At(now),
 		Slowest: b.slowest,
 	}
 	for i, p := range b.plans {
-		r.Fired[i] = b.Fired[i].Load()
+		r.Fired[i] = b.fired[i].Load()
 		r.Waiting[i] = make([]int64, len(p.Bindings))
 		for _, slot := range p.Bindings {
 			if !slot.Keep {

@@ -1,0 +1,118 @@
+package join_test
+
+// How a player draws the rules of a source, for the model and for a selector.
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/joinery/joinery/join"
+)
+
+func (p *player) drawRules(source int, sends, batches bool) modelRules {
+	r := modelRules{
+		view:      modelView{source: source, filter: p.draw(3), long: true},
+		otherwise: p.oneIn(5), discard: p.oneIn(3), expireAt: p.oneIn(5), closed: p.oneIn(2), stamped: p.oneIn(2),
+	}
+	if p.oneIn(2) {
+		r.expire = 1 + p.draw(6)
+	}
+	if p.oneIn(3) {
+		r.evict, r.perKey = 1+p.draw(3), p.oneIn(2)
+	}
+	if p.oneIn(4) {
+		r.priority = &modelView{source: source, filter: r.view.filter, long: p.oneIn(2)}
+	}
+	if sends {
+		r.send = &modelView{source: source, filter: p.draw(3)}
+	}
+	if batches {
+		r.batch = &modelBatch{modelView{source: source, filter: p.draw(3), long: p.oneIn(2)}, 1 + p.draw(4), p.draw(4), p.oneIn(2)}
+	}
+	// With a backlog in two channels there would be too many orders of receipt to try.
+	if source == 0 {
+		if r.while = p.oneIn(4); p.oneIn(3) {
+			r.limit = 2 + p.draw(3)
+		}
+	}
+	if r.stamped && p.oneIn(2) {
+		if r.late, r.ahead = p.draw(3), p.oneIn(4); source == 1 {
+			r.silent = p.draw(4)
+		}
+	}
+	p.drawSecondRules(&r)
+	return r
+}
+
+func (p *player) drawSecondRules(r *modelRules) {
+	if r.expire > 0 && p.chance(4) {
+		r.secondExpire = 1 + p.twist(6)
+	}
+	if r.evict > 0 && p.chance(3) {
+		r.secondEvict = 1 + p.twist(3)
+	}
+	if r.limit > 0 && p.chance(3) {
+		r.secondLimit = 2 + p.twist(3)
+	}
+	r.secondPriority = r.priority != nil && p.chance(3)
+	if r.batch != nil && p.chance(3) {
+		r.secondBatch = &modelBatch{modelView{source: r.view.source, long: p.chance(2)}, 1 + p.twist(4), p.twist(4), p.chance(2)}
+	}
+}
+
+func (p *player) rules(r modelRules) (cases []join.Case) {
+	source := r.view.source
+	whole, filtered := p.sources[source], p.view(modelView{source: source, filter: r.view.filter})
+	s := join.By(filtered, item.longKey)
+	hand := func(what string) func(item) error {
+		return func(v item) error { return p.handle(what, []item{v}, []item{v}) }
+	}
+	seconds := func(n int) time.Duration { return time.Duration(n) * time.Second }
+	named := func(v item) time.Time {
+		switch at, ok := v.named(r.stamped); {
+		case !ok:
+			return time.Time{}
+		case r.stamped:
+			return stampTime(at)
+		default:
+			return p.start.Add(seconds(at))
+		}
+	}
+	tolerance := join.Tolerance{Late: seconds(r.late), Silent: seconds(r.silent)}
+	if r.ahead {
+		tolerance.Ahead = time.Hour
+	}
+	add := func(used bool, c join.Case) {
+		if used {
+			cases = append(cases, c)
+		}
+	}
+	add(r.expire > 0, s.Expire(seconds(r.expire), hand("expired")))
+	add(r.expireAt, s.ExpireAt(named, hand("expired")))
+	add(r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted")))
+	add(r.evict > 0 && r.perKey, s.EvictPerKey(r.evict, hand("evicted")))
+	add(r.secondExpire > 0, whole.Expire(seconds(r.secondExpire), hand("expired")))
+	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
+	add(r.secondEvict > 0 && !r.perKey, s.EvictPerKey(r.secondEvict, hand("evicted")))
+	add(r.otherwise, s.Otherwise(hand("otherwise")))
+	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
+	add(r.limit > 0, whole.Limit(r.limit))
+	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
+	add(r.while, whole.While(func() bool { return !p.shut }))
+	add(r.closed, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
+	add(r.stamped, whole.Stamp(func(v item) time.Time { return stampTime(v.stamp) }))
+	add(tolerance != join.Tolerance{}, whole.Tolerate(tolerance))
+	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
+	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
+	add(r.secondPriority, whole.Priority(byPatience))
+	if r.send != nil {
+		add(true, p.view(*r.send).SendTo(cmp.Or(p.unbuffered, p.out)))
+	}
+	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+		group := func(vs []item) error { return p.handle("batched", vs, vs) }
+		add(!b.debounce, p.view(b.modelView).Batch(b.n, seconds(b.wait), group))
+		add(b.debounce, p.view(b.modelView).Debounce(b.n, seconds(b.wait), group))
+	}
+	return cases
+}

@@ -20,14 +20,14 @@ var modelSeeds = flag.Int("model.seeds", 150, "how many programs TestAgainstTheM
 
 // TestAgainstTheModel plays each program on every matcher.
 func TestAgainstTheModel(t *testing.T) {
-	programs := rapid.Custom(func(t *rapid.T) [2][]byte {
+	programs := rapid.Custom(func(t *rapid.T) [3][]byte {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		length := rapid.IntRange(400, 900).Draw(t, "length")
-		all := make([]byte, 3*length)
+		all := make([]byte, 5*length)
 		for i := range all {
 			all[i] = byte(r.Uint32())
 		}
-		return [2][]byte{all[:length], all[length:]}
+		return [3][]byte{all[:length], all[length : 3*length], all[3*length:]}
 	})
 	seeds := *modelSeeds
 	if testing.Short() {
@@ -37,7 +37,7 @@ func TestAgainstTheModel(t *testing.T) {
 		drawn := programs.Example(seed)
 		for _, c := range choices() {
 			t.Run(fmt.Sprint(c.name, "_", seed), func(t *testing.T) {
-				synctest.Test(t, func(t *testing.T) { play(t, c.using, drawn[0], drawn[1]) })
+				synctest.Test(t, func(t *testing.T) { play(t, c.using, drawn[0], drawn[1], drawn[2]) })
 			})
 		}
 	}
@@ -45,15 +45,17 @@ func TestAgainstTheModel(t *testing.T) {
 
 func FuzzSelect(f *testing.F) {
 	program := []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another")
-	f.Add(byte(0), program, []byte{})
-	f.Add(byte(0), program, []byte("so are its twists, which choose who watches, where a call blocks or pauses, and who takes over"))
+	f.Add(byte(0), program, []byte{}, []byte{})
+	twists := []byte("so are its twists, which choose who watches, where a call blocks or pauses, and who takes over")
+	f.Add(byte(0), program, twists, []byte{})
+	f.Add(byte(0), program, twists, []byte("and its extras, which add Signals, wider patterns, and more watchers, senders and groups"))
 	f.Fuzz(playInput)
 }
 
-func playInput(t *testing.T, matcher byte, program, twists []byte) {
+func playInput(t *testing.T, matcher byte, program, twists, extras []byte) {
 	c := choices()[int(matcher)%len(choices())]
 	synctest.Test(t, func(t *testing.T) {
-		play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)])
+		play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)], extras[:min(len(extras), 2000)])
 	})
 }
 
@@ -63,7 +65,9 @@ type player struct {
 	// The program draws the cases and the steps. With no twists, each step is followed by
 	// Poll until nothing is left to do, and nobody watches. They are apart so that the
 	// fuzzer can change or drop the twists and keep the rest of a story.
-	program, twists []byte
+	// The extras add sources and cases. With none left nothing is added, so a draw from them
+	// does not change the meaning of a stored input that has none.
+	program, twists, extras []byte
 
 	using  join.Case
 	models []*model // the states that the selector may be in
@@ -106,6 +110,10 @@ func (p *player) twist(n int) int { return drawFrom(&p.twists, n) }
 
 func (p *player) chance(n int) bool { return p.twist(n) == 1 }
 
+func (p *player) extra(n int) int { return drawFrom(&p.extras, n) }
+
+func (p *player) adds(n int) bool { return p.extra(n) == 1 }
+
 func (p *player) oneIn(n int) bool { return p.draw(n) == 1 }
 
 func (p *player) now() int { return int(time.Since(p.start) / time.Second) }
@@ -133,8 +141,11 @@ func (p *player) write(line string) {
 	p.log = append(p.log, line)
 }
 
-func play(t *testing.T, using join.Case, program, twists []byte) {
-	p := &player{T: t, program: program, twists: twists, using: using, out: make(chan item, 2), start: time.Now(), gone: map[int]bool{}}
+func play(t *testing.T, using join.Case, program, twists, extras []byte) {
+	p := &player{
+		T: t, program: program, twists: twists, extras: extras,
+		using: using, out: make(chan item, 2), start: time.Now(), gone: map[int]bool{},
+	}
 	m := &model{gone: p.gone, age: map[int]uint64{}, room: cap(p.out), modelTime: modelTime{since: map[int]int{}}}
 	if p.chance(3) {
 		p.unbuffered, m.room = make(chan item), 0

@@ -174,6 +174,7 @@ func (p *player) stepWhileBlocked() {
 		p.trap.Store(int64(1 + p.twist(4)))
 	}
 	switch {
+	case p.maySignal():
 	case op < 6 && p.current.Selector == nil && p.clockMayLag(): // a Select cannot be polled
 	case op < 6: // no deadline lies between two seconds, so one that runs late is seen
 		p.tell("sleep 1", func(m *model) { m.sleep(1) })

@@ -72,29 +72,40 @@ func (p *player) resume() {
 			mp, c := p.drawTwinPattern(name)
 			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
 		}
-		// Just one source sends and one has groups, or the order of their turns would be open.
+		if len(p.signals.sources) > 0 && p.extra(4) > 0 {
+			name := fmt.Sprint("pattern ", len(mc.patterns))
+			mp, c := p.drawSignalPattern(name)
+			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
+			used[mp.terms[0].views[0].source] = true
+		}
 		plain, sender, batcher := p.oneIn(6), p.draw(3*modelSources), p.draw(2*modelSources)
-		for i := range mc.rules {
+		for i := range modelSources {
 			r := &mc.rules[i]
 			if r.view.source = i; !plain {
 				*r = p.drawRules(i, i == sender, i == batcher)
 			}
+			p.addRules(r)
 			r.closed = r.closed || !used[i]
 			cases = append(cases, p.rules(*r)...)
+		}
+		for i := range p.signals.sources {
+			source := modelSources + i
+			mc.rules[source] = p.drawSignalRules(source, used[source])
+			cases = append(cases, p.signalRules(mc.rules[source])...)
 		}
 		s, err := join.New(cases...)
 		if err != nil {
 			require.Regexp(p, "no other slot has|the limit is|every term is Keep|which no slot has|needs two values", err.Error())
 			continue
 		}
-		p.begin(describeCases(mc), drawnSelector{s, cases, mc})
+		p.begin(describeCases(mc, modelSources+len(p.signals.sources)), drawnSelector{s, cases, mc})
 		return
 	}
 }
 
-func describeCases(mc *modelCases) string {
+func describeCases(mc *modelCases, sources int) string {
 	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watching %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watching)
-	for _, r := range mc.rules {
+	for _, r := range mc.rules[:sources] {
 		text += fmt.Sprintf("\n  %+v priority %+v send %+v batches %+v %+v", r, r.priority, r.send, r.batch, r.secondBatch)
 	}
 	return text

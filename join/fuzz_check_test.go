@@ -33,6 +33,10 @@ func (p *player) check() {
 	for i, ch := range p.channels {
 		narrow("leave this many in a channel:", len(ch), func(m *model) bool { return len(m.feeds[i].channel) == len(ch) })
 	}
+	if len(p.signals.sources) > 0 {
+		n := len(p.signals.channel)
+		narrow("leave this many in the channel of a Signal:", n, func(m *model) bool { return len(m.feeds[modelSources].channel) == n })
+	}
 	if p.background == nil { // else Peek is not allowed, and a look at what was sent would make room
 		sent := p.sent()
 		narrow("have sent", sent, func(m *model) bool { return slices.Equal(m.sent, sent) })
@@ -42,6 +46,10 @@ func (p *player) check() {
 				held = unbox(peek(p.mixed))
 			}
 			narrow("leave", held, func(m *model) bool { return slices.Equal(m.held(i), held) })
+		}
+		for i, s := range p.signals.sources {
+			n := len(peek(s))
+			narrow("leave this many in a Signal:", n, func(m *model) bool { return len(m.held(modelSources+i)) == n })
 		}
 	}
 	if p.background == nil && p.current.Selector != nil {
@@ -63,8 +71,8 @@ func (p *player) check() {
 
 	m := p.models[0]
 	all := slices.Concat(p.handled, p.taken, m.dropped, m.sent, ids(m.waiting))
-	for _, f := range m.feeds {
-		all = slices.Concat(all, ids(f.unreceived()))
+	for i, f := range m.feeds {
+		all = slices.Concat(all, ids(f.unreceived()), ids(f.promised(i)))
 	}
 	slices.Sort(all)
 	require.Equal(p, slices.Sorted(slices.Values(p.made)), all, "each value is in one place")

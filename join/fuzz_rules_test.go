@@ -61,6 +61,16 @@ func (p *player) drawSecondRules(r *modelRules) {
 	}
 }
 
+// addRules gives groups to any source, and not only to the one that the program chose.
+func (p *player) addRules(r *modelRules) {
+	source := r.view.source
+	if r.batch == nil && p.adds(6) {
+		r.batch = &modelBatch{modelView{source: source, filter: p.extra(3), long: p.adds(2)}, 1 + p.extra(4), p.extra(4), p.adds(2)}
+	}
+}
+
+func inSeconds(n int) time.Duration { return time.Duration(n) * time.Second }
+
 func (p *player) rules(r modelRules) (cases []join.Case) {
 	source := r.view.source
 	whole, filtered := p.sources[source], p.view(modelView{source: source, filter: r.view.filter})
@@ -68,7 +78,6 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	hand := func(what string) func(item) error {
 		return func(v item) error { return p.handle(what, []item{v}, []item{v}) }
 	}
-	seconds := func(n int) time.Duration { return time.Duration(n) * time.Second }
 	named := func(v item) time.Time {
 		switch at, ok := v.named(r.stamped); {
 		case !ok:
@@ -76,10 +85,10 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 		case r.stamped:
 			return stampTime(at)
 		default:
-			return p.start.Add(seconds(at))
+			return p.start.Add(inSeconds(at))
 		}
 	}
-	tolerance := join.Tolerance{Late: seconds(r.late), Silent: seconds(r.silent)}
+	tolerance := join.Tolerance{Late: inSeconds(r.late), Silent: inSeconds(r.silent)}
 	if r.ahead {
 		tolerance.Ahead = time.Hour
 	}
@@ -88,11 +97,11 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 			cases = append(cases, c)
 		}
 	}
-	add(r.expire > 0, s.Expire(seconds(r.expire), hand("expired")))
+	add(r.expire > 0, s.Expire(inSeconds(r.expire), hand("expired")))
 	add(r.expireAt, s.ExpireAt(named, hand("expired")))
 	add(r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted")))
 	add(r.evict > 0 && r.perKey, s.EvictPerKey(r.evict, hand("evicted")))
-	add(r.secondExpire > 0, whole.Expire(seconds(r.secondExpire), hand("expired")))
+	add(r.secondExpire > 0, whole.Expire(inSeconds(r.secondExpire), hand("expired")))
 	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
 	add(r.secondEvict > 0 && !r.perKey, s.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
@@ -111,8 +120,8 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	}
 	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
 		group := func(vs []item) error { return p.handle("batched", vs, vs) }
-		add(!b.debounce, p.view(b.modelView).Batch(b.n, seconds(b.wait), group))
-		add(b.debounce, p.view(b.modelView).Debounce(b.n, seconds(b.wait), group))
+		add(!b.debounce, p.view(b.modelView).Batch(b.n, inSeconds(b.wait), group))
+		add(b.debounce, p.view(b.modelView).Debounce(b.n, inSeconds(b.wait), group))
 	}
 	return cases
 }

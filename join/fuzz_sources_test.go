@@ -8,9 +8,13 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
+func openFeed() feed {
+	return feed{open: true, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
+}
+
 func (p *player) makeSources(m *model) {
 	for i := range modelSources {
-		m.feeds[i] = feed{open: true, feedTime: feedTime{newest: unstarted, lastClock: unstarted, heard: unstarted}}
+		m.feeds = append(m.feeds, openFeed())
 		p.channels[i] = make(chan item, 1000)
 		p.sources[i] = join.From(p.channels[i]).Named(fmt.Sprint(i))
 	}

@@ -79,6 +79,7 @@ type player struct {
 	mixed      join.Source[any] // the last source, of items and twins
 	out        chan item        // what was sent
 	unbuffered chan item        // if not nil, sends go to this, and a reader passes them on to out
+	signals    signals
 
 	current, previous drawnSelector
 	background        *background // nil unless a call is blocked
@@ -151,6 +152,7 @@ func play(t *testing.T, using join.Case, program, twists, extras []byte) {
 		p.unbuffered, m.room = make(chan item), 0
 	}
 	p.makeSources(m)
+	p.makeSignals(m)
 	p.models = []*model{m}
 	for p.resume(); ; p.step() {
 		p.settle()
@@ -186,12 +188,14 @@ func (p *player) stepUnheard() {
 	for range p.twist(4) {
 		p.feed(p.twist(modelSources))
 	}
+	p.maySignal()
 	seconds := p.twist(4)
 	time.Sleep(time.Duration(seconds) * time.Second)
 	p.tell(fmt.Sprint("sleep unheard ", seconds), func(m *model) { m.now += seconds })
 }
 
 func (p *player) stepBetweenCalls() {
+	p.maySignal() // first, since a selector that the step makes has no sources until it is called
 	m, source, op := p.models[0], p.draw(modelSources), p.draw(32)
 	if len(m.waiting) > 12 {
 		op = 0

@@ -58,10 +58,14 @@ func (t traceReader) Handle(_ context.Context, r slog.Record) error {
 
 func unbox(boxed []any) (vs []item) {
 	for _, v := range boxed {
-		if t, ok := v.(twin); ok {
-			v = item(t)
+		switch v := v.(type) {
+		case twin:
+			vs = append(vs, item(v))
+		case struct{}:
+			vs = append(vs, anonymous(v)...)
+		default:
+			vs = append(vs, v.(item))
 		}
-		vs = append(vs, v.(item))
 	}
 	return vs
 }

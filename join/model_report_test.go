@@ -22,8 +22,8 @@ const (
 
 // A tally is all that a selector remembers while another has its sources.
 type tally struct {
-	closedRan [modelSources]bool
-	sources   [modelSources]join.SourceStats // the counters only
+	closedRan [allSources]bool
+	sources   [allSources]join.SourceStats // the counters only
 	fired     [modelPatterns]int64
 }
 

@@ -46,6 +46,9 @@ func (m *model) stay(v item) {
 		return
 	}
 	m.offered[v.id], m.crowded = true, v
+	if b := m.batchOf(v); b != nil && b.wait > 0 {
+		m.began(v) // now, since the call may return after an Evict and before any deadline is looked at
+	}
 	if b := m.batchOf(v); b != nil && b.wait == 0 && (b.debounce || len(m.group(v)) == 1) {
 		m.commits = only(m.commits, func(c modelCommit) bool { return !m.sameGroup(v, c.of) })
 		m.commits = with(m.commits, modelCommit{v, m.feeds[v.source].unreceived()})
@@ -210,17 +213,19 @@ type modelCommit struct {
 	held []item
 }
 
-func (m *model) commit(idle bool) bool {
-	if len(m.commits) == 0 {
-		return false
+// commitMoves hands over the first such group of a source, if its wait is over. Sources have
+// no order among themselves.
+func (m *model) commitMoves(idle bool) (moves []func(*model)) {
+	var seen [allSources]bool
+	for _, c := range m.commits {
+		unreceived := m.feeds[c.of.source].unreceived()
+		waits := !idle && slices.ContainsFunc(c.held, func(v item) bool { return slices.Contains(unreceived, v) })
+		if !waits && !seen[c.of.source] {
+			moves = append(moves, func(m *model) { m.handGroup(c.of) })
+		}
+		seen[c.of.source] = true
 	}
-	c := m.commits[0]
-	unreceived := m.feeds[c.of.source].unreceived()
-	if !idle && slices.ContainsFunc(c.held, func(v item) bool { return slices.Contains(unreceived, v) }) {
-		return false
-	}
-	m.handGroup(c.of)
-	return true
+	return moves
 }
 
 func (m *model) sendable(source int) []item {

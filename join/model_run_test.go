@@ -22,6 +22,7 @@ type feed struct {
 	channel, queue []item
 	closed         bool // by its writer
 	values         bool // it was made by Values
+	yields         bool // it was made by Signal, and has yet to see its channel close
 	open, dry      bool // as far as the selector has seen
 	overlooked     bool // it is dry, and the selector has missed a Put
 	lastAge        uint64
@@ -33,7 +34,7 @@ type model struct {
 	gone map[int]bool // shared with the selector
 	log  []string     // what the selector did, and the model has yet to
 
-	feeds   [modelSources]feed
+	feeds   []feed
 	waiting []item // oldest first
 	lastAge uint64
 	age     map[int]uint64 // of the waiting values
@@ -48,6 +49,8 @@ type model struct {
 	crowded                     item // the last to settle, until the rules that count are content
 	commits                     []modelCommit
 
+	tied []func(*model) // see anyOf
+
 	shut    bool  // the condition of While is false
 	room    int   // for sends
 	sent    []int // and not yet taken
@@ -59,6 +62,7 @@ type model struct {
 
 func (m *model) clone() *model {
 	c := *m
+	c.feeds = slices.Clone(m.feeds)
 	c.offered, c.since, c.age = maps.Clone(m.offered), maps.Clone(m.since), maps.Clone(m.age)
 	return &c
 }
@@ -91,10 +95,14 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 				rest = append(rest, after.settle(seen)...)
 			}
 		}
-		if m.urgent() {
+		urgent := m.urgent()
+		moves := m.tied
+		m.tied = nil
+		if !urgent {
+			moves = m.moves()
+		} else if len(moves) == 0 {
 			continue
 		}
-		moves := m.moves()
 		if len(moves) == 1 {
 			moves[0](m)
 			continue
@@ -155,7 +163,14 @@ func (m *model) urgent() bool {
 		m.count(v)
 		return true
 	}
-	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() || m.commit(false) || m.relieve() || m.send()
+	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() || m.anyOf(m.commitMoves(false)) || m.relieve() || m.send()
+}
+
+// anyOf is for urgent things among which the manual gives no order. It has settle try each
+// as the next, and reports whether there are any.
+func (m *model) anyOf(moves []func(*model)) bool {
+	m.tied = moves
+	return len(moves) > 0
 }
 
 // moves returns what may happen next.
@@ -173,13 +188,17 @@ func (m *model) moves() (moves []func(*model)) {
 		receives = receives || fromChannel || listened && len(f.queue) > 0
 		owes = owes || fromChannel && slices.Contains(m.owed, f.channel[0]) ||
 			listened && len(f.queue) > 0 && slices.Contains(m.owed, f.queue[0])
+		seesClose := listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0
+		// The value of a Signal's close is owed even while it is behind others.
+		owes = owes || (seesClose || fromChannel || fromQueue) && slices.Contains(m.owed, signalValue(i, 0)) &&
+			(f.yields && !m.atLimit(i) || slices.Contains(f.queue, signalValue(i, 0)))
 		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
 		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
 		refilled := f.dry && len(f.queue) > 0
 		add(refilled && (listened || !f.overlooked), func(m *model, _ *feed) { m.revive(i) })
 		// A known fault: see TestFaultPutBehindWhileIsOverlooked.
 		add(!*faults && refilled && !listened && !f.overlooked, func(_ *model, f *feed) { f.overlooked = true })
-		add(listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0, func(_ *model, f *feed) { f.open = false })
+		add(seesClose, func(_ *model, f *feed) { f.seeClose(i) })
 		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
 
@@ -193,7 +212,7 @@ func (m *model) moves() (moves []func(*model)) {
 	if m.passing && !owes {
 		moves = append(moves, func(m *model) { m.passing, m.owed = false, nil })
 	} else if len(m.commits) > 0 && !receives {
-		moves = append(moves, func(m *model) { m.commit(true) })
+		moves = append(moves, m.commitMoves(true)...)
 	}
 	if last := m.grouped(modelSources - 1); len(moves) == 0 && len(last) > 0 && m.ending() != nil {
 		moves = append(moves, func(m *model) { m.handGroup(last[0]) }) // those of Values
@@ -202,6 +221,21 @@ func (m *model) moves() (moves []func(*model)) {
 }
 
 func (f *feed) unreceived() []item { return slices.Concat(f.channel, f.queue) }
+
+// seeClose queues the value of a Signal. The manual does not say whether that value comes
+// before or after those of Put, so it takes its turn as one of them.
+func (f *feed) seeClose(source int) {
+	f.queue = with(f.queue, f.promised(source)...)
+	f.open, f.yields = false, false
+}
+
+// promised returns the value of a Signal whose channel has closed unseen.
+func (f *feed) promised(source int) []item {
+	if f.yields && f.closed {
+		return []item{signalValue(source, 0)}
+	}
+	return nil
+}
 
 func (f *feed) ended() bool { return !f.open && len(f.queue) == 0 }
 

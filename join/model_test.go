@@ -7,8 +7,10 @@ package join_test
 import "slices"
 
 const (
-	modelSources  = 3
-	modelPatterns = 4 // at most
+	modelSources  = 3 // of items
+	modelSignals  = 2 // at most; they are numbered after the others
+	allSources    = modelSources + modelSignals
+	modelPatterns = 5 // at most
 )
 
 type item struct {
@@ -22,6 +24,13 @@ type item struct {
 // A twin is the second type of value in the last source, whose own type is an interface.
 // The rules of that source are for items only.
 type twin item
+
+// The value of a Signal is an empty struct. The model tells one from another by an id, but
+// a handler cannot, so all are logged as the id 0.
+func (v item) isSignal() bool { return v.source >= modelSources }
+
+// signalValue returns the nth value that is sent or put on a Signal. The 0th is that of its close.
+func signalValue(source, n int) item { return item{id: 1<<20 + n*allSources + source, source: source} }
 
 func (v item) shortKey() int8 { return int8(v.n % 2) }
 func (v item) longKey() int64 { return int64(v.n / 4) }
@@ -40,13 +49,17 @@ func (v item) named(stamped bool) (at int, ok bool) {
 
 // Some handlers put a value with PutNow, and some switch the condition of While.
 func (v item) offspring(now int) (item, bool) {
-	return item{id: -v.id, source: v.id % modelSources, n: (v.n + 3) % 10, stamp: v.stamp, born: now}, v.id > 0 && v.id%7 == 0
+	child := item{id: -v.id, source: v.id % modelSources, n: (v.n + 3) % 10, stamp: v.stamp, born: now}
+	return child, !v.isSignal() && v.id > 0 && v.id%7 == 0
 }
 
-func (v item) switches() bool { return v.id%11 == 0 }
+func (v item) switches() bool { return !v.isSignal() && v.id%11 == 0 }
 
 func ids(vs []item) (out []int) {
 	for _, v := range vs {
+		if v.isSignal() {
+			v.id = 0
+		}
 		out = append(out, v.id)
 	}
 	return out
@@ -145,7 +158,7 @@ type modelBatch struct {
 
 type modelCases struct {
 	patterns  []modelPattern
-	rules     [modelSources]modelRules
+	rules     [allSources]modelRules
 	catchUp   bool
 	clockFrom int // or unstarted
 	watching  watching

@@ -259,19 +259,32 @@ func (m *model) deadline() bool {
 			continue
 		case wall && m.catchUp && d.at > m.passedAt:
 			m.passing, m.passedAt, m.owed = true, m.now, nil
-			for _, f := range m.feeds {
-				m.owed = with(m.owed, f.unreceived()...)
+			for i, f := range m.feeds {
+				m.owed = slices.Concat(m.owed, f.unreceived(), f.promised(i))
 			}
 		case d.group && m.replaying:
 			continue
 		case d.group:
-			m.handGroup(d.of)
+			m.anyOf(m.groupsDueWith(d))
 		default:
 			m.hand(join.Expired, d.of)
 		}
 		return true
 	}
 	return false
+}
+
+// groupsDueWith hands over the first group of any source that is due at the same instant
+// as d, since the manual gives those of different sources no order.
+func (m *model) groupsDueWith(d modelDeadline) (moves []func(*model)) {
+	var seen [allSources]bool
+	for _, other := range m.deadlines(m.rules[d.of.source].stamped) {
+		if other.group && other.at == d.at && !seen[other.of.source] {
+			moves = append(moves, func(m *model) { m.handGroup(other.of) })
+			seen[other.of.source] = true
+		}
+	}
+	return moves
 }
 
 // expireOnArrival keeps a pass from letting a value match that came too late.
@@ -286,7 +299,7 @@ func (m *model) expireOnArrival() bool {
 	return true
 }
 
-// relieve frees source 0, the only one that may have a Limit.
+// relieve frees source 0, the only one that may have a Limit beside groups or stamps.
 func (m *model) relieve() bool {
 	if !m.atLimit(0) {
 		return false

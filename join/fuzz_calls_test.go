@@ -199,29 +199,3 @@ func (p *player) interrupt() {
 		p.goBack()
 	}
 }
-
-// read makes room for one more send, if the last has been made.
-func (p *player) read() {
-	arrived := len(p.out) > 0
-	if arrived {
-		id := (<-p.out).id
-		p.taken = append(p.taken, id)
-		p.tell(fmt.Sprint("take ", id), func(m *model) {
-			m.wrong = m.sent[0] != id
-			m.sent = m.sent[1:]
-		})
-	}
-	if p.unbuffered != nil && (arrived || p.models[0].room == 0) {
-		go func() {
-			select {
-			case v := <-p.unbuffered:
-				p.out <- v
-			case <-p.Context().Done():
-			}
-		}()
-		synctest.Wait()
-	} else if !arrived {
-		return
-	}
-	p.tell("room for a send", func(m *model) { m.room++ })
-}

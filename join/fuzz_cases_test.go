@@ -88,6 +88,9 @@ func (p *player) resume() {
 			r.closed = r.closed || !used[i]
 			cases = append(cases, p.rules(*r)...)
 		}
+		for _, s := range p.addSends(mc) {
+			cases = append(cases, p.sendTo(s))
+		}
 		for i := range p.signals.sources {
 			source := modelSources + i
 			mc.rules[source] = p.drawSignalRules(source, used[source])
@@ -106,7 +109,10 @@ func (p *player) resume() {
 func describeCases(mc *modelCases, sources int) string {
 	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watching %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watching)
 	for _, r := range mc.rules[:sources] {
-		text += fmt.Sprintf("\n  %+v priority %+v send %+v batches %+v %+v", r, r.priority, r.send, r.batch, r.secondBatch)
+		text += fmt.Sprintf("\n  %+v priority %+v batches %+v %+v", r, r.priority, r.batch, r.secondBatch)
+		for _, s := range r.sends {
+			text += fmt.Sprintf(" send %+v", *s)
+		}
 	}
 	return text
 }

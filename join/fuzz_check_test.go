@@ -29,7 +29,9 @@ func (p *player) check() {
 		p.models = left
 	}
 	narrow("write", "the last log", func(*model) bool { return true })
-	narrow("have sent this many:", len(p.out), func(m *model) bool { return len(m.sent) == len(p.out) })
+	for i, o := range p.outlets {
+		narrow("have sent this many:", len(o.out), func(m *model) bool { return len(m.outlets[i].sent) == len(o.out) })
+	}
 	for i, ch := range p.channels {
 		narrow("leave this many in a channel:", len(ch), func(m *model) bool { return len(m.feeds[i].channel) == len(ch) })
 	}
@@ -38,8 +40,10 @@ func (p *player) check() {
 		narrow("leave this many in the channel of a Signal:", n, func(m *model) bool { return len(m.feeds[modelSources].channel) == n })
 	}
 	if p.background == nil { // else Peek is not allowed, and a look at what was sent would make room
-		sent := p.sent()
-		narrow("have sent", sent, func(m *model) bool { return slices.Equal(m.sent, sent) })
+		for i, o := range p.outlets {
+			sent := o.sent()
+			narrow("have sent", sent, func(m *model) bool { return slices.Equal(m.outlets[i].sent, sent) })
+		}
 		for i, s := range p.sources {
 			held := peek(s)
 			if i == modelSources-1 {
@@ -70,20 +74,13 @@ func (p *player) check() {
 	}
 
 	m := p.models[0]
-	all := slices.Concat(p.handled, p.taken, m.dropped, m.sent, ids(m.waiting))
+	all := slices.Concat(p.handled, p.taken, m.dropped, ids(m.waiting))
+	for _, o := range m.outlets {
+		all = append(all, o.sent...)
+	}
 	for i, f := range m.feeds {
 		all = slices.Concat(all, ids(f.unreceived()), ids(f.promised(i)))
 	}
 	slices.Sort(all)
 	require.Equal(p, slices.Sorted(slices.Values(p.made)), all, "each value is in one place")
-}
-
-// sent returns what is in the channel of SendTo, and leaves it there.
-func (p *player) sent() (sent []int) {
-	for range len(p.out) {
-		v := <-p.out
-		sent = append(sent, v.id)
-		p.out <- v
-	}
-	return sent
 }

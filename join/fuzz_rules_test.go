@@ -3,7 +3,6 @@ package join_test
 // How a player draws the rules of a source, for the model and for a selector.
 
 import (
-	"cmp"
 	"fmt"
 	"time"
 
@@ -25,7 +24,7 @@ func (p *player) drawRules(source int, sends, batches bool) modelRules {
 		r.priority = &modelView{source: source, filter: r.view.filter, long: p.oneIn(2)}
 	}
 	if sends {
-		r.send = &modelView{source: source, filter: p.draw(3)}
+		r.sends = []*modelSend{{modelView: modelView{source: source, filter: p.draw(3)}}}
 	}
 	if batches {
 		r.batch = &modelBatch{modelView{source: source, filter: p.draw(3), long: p.oneIn(2)}, 1 + p.draw(4), p.draw(4), p.oneIn(2)}
@@ -115,8 +114,8 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
 	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
 	add(r.secondPriority, whole.Priority(byPatience))
-	if r.send != nil {
-		add(true, p.view(*r.send).SendTo(cmp.Or(p.unbuffered, p.out)))
+	for _, s := range r.sends {
+		add(true, p.sendTo(s))
 	}
 	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
 		group := func(vs []item) error { return p.handle("batched", vs, vs) }

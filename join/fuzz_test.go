@@ -73,13 +73,12 @@ type player struct {
 	models []*model // the states that the selector may be in
 	story  []string // for the report of a failure
 
-	channels   [modelSources]chan item
-	closed     [modelSources]bool
-	sources    [modelSources]join.Source[item]
-	mixed      join.Source[any] // the last source, of items and twins
-	out        chan item        // what was sent
-	unbuffered chan item        // if not nil, sends go to this, and a reader passes them on to out
-	signals    signals
+	channels [modelSources]chan item
+	closed   [modelSources]bool
+	sources  [modelSources]join.Source[item]
+	mixed    join.Source[any] // the last source, of items and twins
+	outlets  [modelOutlets]outlet
+	signals  signals
 
 	current, previous drawnSelector
 	background        *background // nil unless a call is blocked
@@ -145,12 +144,11 @@ func (p *player) write(line string) {
 func play(t *testing.T, using join.Case, program, twists, extras []byte) {
 	p := &player{
 		T: t, program: program, twists: twists, extras: extras,
-		using: using, out: make(chan item, 2), start: time.Now(), gone: map[int]bool{},
+		using: using, start: time.Now(), gone: map[int]bool{},
 	}
-	m := &model{gone: p.gone, age: map[int]uint64{}, room: cap(p.out), modelTime: modelTime{since: map[int]int{}}}
-	if p.chance(3) {
-		p.unbuffered, m.room = make(chan item), 0
-	}
+	m := &model{gone: p.gone, age: map[int]uint64{}, modelTime: modelTime{since: map[int]int{}}}
+	p.outlets[0], m.outlets[0] = makeOutlet(p.chance(3))
+	p.outlets[1], m.outlets[1] = makeOutlet(p.adds(3))
 	p.makeSources(m)
 	p.makeSignals(m)
 	p.models = []*model{m}

@@ -60,8 +60,13 @@ func (m *model) settled(keep func(item) bool) []item {
 	return only(m.waiting, func(v item) bool { return m.offered[v.id] && keep(v) })
 }
 
+func (m *model) isGone(v item) bool {
+	r := &m.rules[v.source]
+	return r.discard && r.view.has(v) && m.gone[v.id]
+}
+
 func (m *model) discard(v item) bool {
-	if r := m.rules[v.source]; !r.discard || !r.view.has(v) || !m.gone[v.id] {
+	if !m.isGone(v) {
 		return false
 	}
 	m.report(join.Discarded, v)
@@ -226,34 +231,4 @@ func (m *model) commitMoves(idle bool) (moves []func(*model)) {
 		seen[c.of.source] = true
 	}
 	return moves
-}
-
-func (m *model) sendable(source int) []item {
-	view := m.rules[source].send
-	return only(m.waiting, func(v item) bool { return view != nil && view.has(v) && slices.Contains(m.listed, v) })
-}
-
-func (m *model) unsent() (vs []item) {
-	for source := range m.feeds {
-		vs = append(vs, m.sendable(source)...)
-	}
-	return vs
-}
-
-func (m *model) send() bool {
-	for source := range m.feeds {
-		switch vs := m.sendable(source); {
-		case len(vs) == 0, m.passing && m.overdue(vs[0]):
-		case m.discard(vs[0]):
-			return true
-		case m.room > 0:
-			m.room--
-			m.handled = true
-			m.report(join.Sent, vs[0])
-			m.sent = with(m.sent, vs[0].id)
-			m.remove(vs[0])
-			return true
-		}
-	}
-	return false
 }

@@ -51,9 +51,10 @@ type model struct {
 
 	tied []func(*model) // see anyOf
 
-	shut    bool  // the condition of While is false
-	room    int   // for sends
-	sent    []int // and not yet taken
+	outlets [modelOutlets]modelOutlet
+	turns   []turn
+
+	shut    bool // the condition of While is false
 	dropped []int
 	handled bool // the last thing done was a handler or a send
 	wrong   bool // it has done what the selector did not
@@ -151,6 +152,7 @@ func (m *model) recoveries() []*model {
 func (m *model) resume() {
 	m.unoffered, m.promoted, m.listed, m.commits = m.waiting, nil, nil, nil
 	m.offered, m.received, m.crowded = map[int]bool{}, item{}, item{}
+	m.turns = nil
 	m.resumeTime()
 }
 
@@ -163,7 +165,8 @@ func (m *model) urgent() bool {
 		m.count(v)
 		return true
 	}
-	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() || m.anyOf(m.commitMoves(false)) || m.relieve() || m.send()
+	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() ||
+		m.anyOf(m.commitMoves(false)) || m.relieve() || m.anyOf(m.sendMoves())
 }
 
 // anyOf is for urgent things among which the manual gives no order. It has settle try each

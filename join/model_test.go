@@ -10,6 +10,7 @@ const (
 	modelSources  = 3 // of items
 	modelSignals  = 2 // at most; they are numbered after the others
 	allSources    = modelSources + modelSignals
+	modelOutlets  = 2 // the channels of SendTo
 	modelPatterns = 5 // at most
 )
 
@@ -136,7 +137,7 @@ type modelRules struct {
 	while, closed      bool
 
 	priority *modelView // view, perhaps without its key
-	send     *modelView
+	sends    []*modelSend
 	batch    *modelBatch
 
 	// A second rule of a kind is written after the first. Its view has no filter, but for
@@ -148,6 +149,11 @@ type modelRules struct {
 	stamped      bool
 	late, silent int
 	ahead        bool
+}
+
+type modelSend struct {
+	modelView
+	outlet int
 }
 
 type modelBatch struct {
@@ -165,12 +171,15 @@ type modelCases struct {
 }
 
 func (c *modelCases) accepted(v item) bool {
-	r := c.rules[v.source]
-	return r.send != nil && r.send.has(v) || c.batched(v) || slices.ContainsFunc(c.patterns, func(p modelPattern) bool {
+	return c.sendsOut(v) || c.batched(v) || slices.ContainsFunc(c.patterns, func(p modelPattern) bool {
 		slots := p.slots()
 		return slices.ContainsFunc(slots, func(s modelSlot) bool { return s.has(v) }) && (len(slots) > 1 || p.holds([]item{v})) ||
 			slices.ContainsFunc(p.gathers, func(g modelTerm) bool { return g.views[0].has(v) })
 	})
+}
+
+func (c *modelCases) sendsOut(v item) bool {
+	return slices.ContainsFunc(c.rules[v.source].sends, func(s *modelSend) bool { return s.has(v) })
 }
 
 func (c *modelCases) batched(v item) bool { return c.batchOf(v) != nil }

@@ -52,8 +52,13 @@ func (p *player) resume() {
 			cases = append(cases, join.CatchUp())
 		}
 		if p.chance(2) {
-			mc.watching = byWatch + watching(p.twist(3))
-			cases = append(cases, p.watcher(mc.watching))
+			mc.watchers = []watching{watching(p.twist(3))}
+			if p.adds(4) {
+				mc.watchers = append(mc.watchers, watching(p.extra(3)))
+			}
+		}
+		for i, how := range mc.watchers {
+			cases = append(cases, p.watcher(i, how))
 		}
 		if p.chance(5) {
 			mc.clockFrom = len(p.made)/2 + p.twist(8) - 4 // near the stamps to come
@@ -107,7 +112,7 @@ func (p *player) resume() {
 }
 
 func describeCases(mc *modelCases, sources int) string {
-	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watching %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watching)
+	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watchers %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watchers)
 	for _, r := range mc.rules[:sources] {
 		text += fmt.Sprintf("\n  %+v priority %+v batches %+v %+v", r, r.priority, r.batch, r.secondBatch)
 		for _, s := range r.sends {

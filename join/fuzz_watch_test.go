@@ -11,14 +11,14 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-func (p *player) watcher(how watching) join.Case {
+func (p *player) watcher(number int, how watching) join.Case {
 	switch how {
 	case byWatch:
-		return join.Watch(func(e join.Event) { p.write(eventLine(e, nil, nil)) })
+		return join.Watch(func(e join.Event) { p.write(eventLine(number, e, nil, nil)) })
 	case byTrace:
-		return join.Trace(slog.New(traceReader{player: p}))
+		return join.Trace(slog.New(traceReader{player: p, number: number}))
 	case byTraceValues:
-		return join.TraceValues(slog.New(traceReader{player: p}))
+		return join.TraceValues(slog.New(traceReader{player: p, number: number}))
 	}
 	return join.NoSetting
 }
@@ -27,6 +27,7 @@ func (p *player) watcher(how watching) join.Case {
 type traceReader struct {
 	slog.Handler // for the methods that Trace does not call
 	player       *player
+	number       int
 }
 
 func (traceReader) Enabled(context.Context, slog.Level) bool { return true }
@@ -52,7 +53,7 @@ func (t traceReader) Handle(_ context.Context, r slog.Record) error {
 			kept = unbox(v.([]any))
 		}
 	}
-	t.player.write(eventLine(e, values, kept))
+	t.player.write(eventLine(t.number, e, values, kept))
 	return nil
 }
 

@@ -10,12 +10,11 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-// A watching is the case by which a selector reports its events, if it has one.
+// A watching is a kind of case by which a selector reports its events.
 type watching int
 
 const (
-	unwatched watching = iota
-	byWatch
+	byWatch watching = iota
 	byTrace
 	byTraceValues
 )
@@ -27,8 +26,8 @@ type tally struct {
 	fired     [modelPatterns]int64
 }
 
-func eventLine(e join.Event, values, kept []item) string {
-	return fmt.Sprint(e, ids(values), ids(kept))
+func eventLine(watcher int, e join.Event, values, kept []item) string {
+	return fmt.Sprint("watcher ", watcher, e, ids(values), ids(kept))
 }
 
 // report counts values of one source that arrive, or leave other than by a match.
@@ -56,7 +55,7 @@ func (m *model) report(kind join.EventKind, vs ...item) {
 }
 
 func (m *model) event(kind join.EventKind, name string, values, kept []item) {
-	if m.watching == unwatched {
+	if len(m.watchers) == 0 {
 		return
 	}
 	e := join.Event{Kind: kind, Name: name}
@@ -66,10 +65,23 @@ func (m *model) event(kind join.EventKind, name string, values, kept []item) {
 	for _, v := range kept {
 		e.Kept = append(e.Kept, m.age[v.id])
 	}
-	if m.watching != byTraceValues {
-		values, kept = nil, nil
+	var lines []string
+	for i, how := range m.watchers {
+		if how == byTraceValues {
+			lines = append(lines, eventLine(i, e, values, kept))
+		} else {
+			lines = append(lines, eventLine(i, e, nil, nil))
+		}
 	}
-	m.write(eventLine(e, values, kept))
+	// Each hears of the event once, and the manual does not say which does first.
+	for len(lines) > 0 {
+		next := lines[0]
+		if len(m.log) > 0 && slices.Contains(lines, m.log[0]) {
+			next = m.log[0]
+		}
+		m.write(next)
+		lines = without(lines, next)
+	}
 }
 
 // shows reports whether the figures of the selector are those of the model.

@@ -167,7 +167,7 @@ type modelCases struct {
 	rules     [allSources]modelRules
 	catchUp   bool
 	clockFrom int // or unstarted
-	watching  watching
+	watchers  []watching
 }
 
 func (c *modelCases) accepted(v item) bool {

@@ -77,6 +77,11 @@ func (p *player) resume() {
 			mp, c := p.drawTwinPattern(name)
 			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
 		}
+		if p.adds(8) {
+			name := fmt.Sprint("pattern ", len(mc.patterns))
+			mp := p.drawWidePattern()
+			mc.patterns, cases = append(mc.patterns, mp), append(cases, p.widePattern(name, mp).Named(name))
+		}
 		if len(p.signals.sources) > 0 && p.extra(4) > 0 {
 			name := fmt.Sprint("pattern ", len(mc.patterns))
 			mp, c := p.drawSignalPattern(name)

@@ -46,6 +46,7 @@ func (p *player) check() {
 		}
 		for i, s := range p.sources {
 			held := peek(s)
+			require.Len(p, held, s.Len(), "Len counts what Peek sees")
 			if i == modelSources-1 {
 				held = unbox(peek(p.mixed))
 			}

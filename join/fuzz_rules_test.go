@@ -60,11 +60,20 @@ func (p *player) drawSecondRules(r *modelRules) {
 	}
 }
 
-// addRules gives groups to any source, and not only to the one that the program chose.
+// addRules repeats some rules, and gives groups to any source, not only to the one that the
+// program chose.
 func (p *player) addRules(r *modelRules) {
 	source := r.view.source
 	if r.batch == nil && p.adds(6) {
 		r.batch = &modelBatch{modelView{source: source, filter: p.extra(3), long: p.adds(2)}, 1 + p.extra(4), p.extra(4), p.adds(2)}
+	}
+	r.bothKeys = r.evict > 0 && r.priority == nil && p.adds(3)
+	r.secondClosed = r.closed && p.adds(6)
+	if r.while {
+		r.idleWhile = place(p.extra(3))
+	}
+	if r.stamped {
+		r.idleTolerance = place(p.extra(3))
 	}
 }
 
@@ -74,6 +83,10 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	source := r.view.source
 	whole, filtered := p.sources[source], p.view(modelView{source: source, filter: r.view.filter})
 	s := join.By(filtered, item.longKey)
+	perKey := s
+	if r.bothKeys {
+		perKey = join.By(s, item.shortKey)
+	}
 	hand := func(what string) func(item) error {
 		return func(v item) error { return p.handle(what, []item{v}, []item{v}) }
 	}
@@ -99,18 +112,25 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.expire > 0, s.Expire(inSeconds(r.expire), hand("expired")))
 	add(r.expireAt, s.ExpireAt(named, hand("expired")))
 	add(r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted")))
-	add(r.evict > 0 && r.perKey, s.EvictPerKey(r.evict, hand("evicted")))
+	add(r.evict > 0 && r.perKey, perKey.EvictPerKey(r.evict, hand("evicted")))
 	add(r.secondExpire > 0, whole.Expire(inSeconds(r.secondExpire), hand("expired")))
 	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
-	add(r.secondEvict > 0 && !r.perKey, s.EvictPerKey(r.secondEvict, hand("evicted")))
+	add(r.secondEvict > 0 && !r.perKey, perKey.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
 	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
 	add(r.limit > 0, whole.Limit(r.limit))
 	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
+	add(r.idleWhile == beforeIt, whole.While(func() bool { return true }))
 	add(r.while, whole.While(func() bool { return !p.shut }))
-	add(r.closed, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
+	add(r.idleWhile == afterIt, whole.While(func() bool { return true }))
+	for range r.closers() {
+		add(true, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
+	}
 	add(r.stamped, whole.Stamp(func(v item) time.Time { return stampTime(v.stamp) }))
+	overruled := join.Tolerance{Late: 3 * tolerance.Late, Silent: 3 * tolerance.Silent}
+	add(r.idleTolerance == beforeIt, whole.Tolerate(overruled))
 	add(tolerance != join.Tolerance{}, whole.Tolerate(tolerance))
+	add(r.idleTolerance == afterIt, whole.Tolerate(join.Tolerance{}))
 	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
 	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
 	add(r.secondPriority, whole.Priority(byPatience))

@@ -18,10 +18,21 @@ func (p *player) makeSources(m *model) {
 		p.channels[i] = make(chan item, 1000)
 		p.sources[i] = join.From(p.channels[i]).Named(fmt.Sprint(i))
 	}
+	if p.adds(12) {
+		p.channels[1], p.closed[1] = nil, true
+		p.sources[1] = join.From(p.channels[1]).Named("1")
+		m.feeds[1].open, m.feeds[1].closed = false, true
+	}
 	const last = modelSources - 1
 	p.mixed = join.Mailbox[any]()
 	if p.chance(4) {
-		p.mixed, p.closed[last] = join.Values[any](), true
+		var initial []any
+		for i := range p.extra(4) {
+			v := item{id: i + 1, source: last, n: p.extra(10)}
+			initial, p.made = append(initial, v), append(p.made, v.id)
+			m.feeds[last].queue = with(m.feeds[last].queue, v)
+		}
+		p.mixed, p.closed[last] = join.Values(initial...), true
 		m.feeds[last].values, m.feeds[last].open, m.feeds[last].closed = true, false, true
 	}
 	p.mixed = p.mixed.Named(fmt.Sprint(last))

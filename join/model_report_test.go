@@ -21,7 +21,7 @@ const (
 
 // A tally is all that a selector remembers while another has its sources.
 type tally struct {
-	closedRan [allSources]bool
+	closedRan [allSources]int
 	sources   [allSources]join.SourceStats // the counters only
 	fired     [modelPatterns]int64
 }

@@ -183,18 +183,32 @@ func (m *model) surplus() bool {
 	return false
 }
 
+// evict counts each key of the view alone. The manual does not say which is first.
 func (m *model) evict(v item, n int, perKey bool) bool {
-	r := m.rules[v.source]
-	crowd := m.settled(func(w item) bool { return r.view.has(w) && (!perKey || w.longKey() == v.longKey()) })
-	if n == 0 || !r.view.has(v) || len(crowd) <= n {
+	r := &m.rules[v.source]
+	if n == 0 || !r.view.has(v) {
 		return false
 	}
-	if r.priority != nil {
-		slices.SortStableFunc(crowd, byUrgency)
-		slices.Reverse(crowd)
+	all := modelView{source: v.source, filter: r.view.filter}
+	views := []modelView{all}
+	views[0].long = perKey
+	if perKey && r.bothKeys {
+		all.short = true
+		views = append(views, all)
 	}
-	m.hand(join.Evicted, crowd[0])
-	return true
+	var moves []func(*model)
+	for _, view := range views {
+		crowd := m.settled(func(w item) bool { return view.together(v, w) })
+		if len(crowd) <= n {
+			continue
+		}
+		if r.priority != nil {
+			slices.SortStableFunc(crowd, byUrgency)
+			slices.Reverse(crowd)
+		}
+		moves = append(moves, func(m *model) { m.hand(join.Evicted, crowd[0]) })
+	}
+	return m.anyOf(moves)
 }
 
 func (m *model) grouped(source int) []item {

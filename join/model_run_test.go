@@ -180,7 +180,7 @@ func (m *model) anyOf(moves []func(*model)) bool {
 func (m *model) moves() (moves []func(*model)) {
 	receives, owes := false, false
 	for i := range m.feeds {
-		f, r := &m.feeds[i], m.rules[i]
+		f, r := &m.feeds[i], &m.rules[i]
 		listened := !r.while || !m.shut
 		add := func(possible bool, move func(*model, *feed)) {
 			if possible {
@@ -207,8 +207,9 @@ func (m *model) moves() (moves []func(*model)) {
 
 		grouped := m.grouped(i)
 		add(f.dry && f.ended() && len(grouped) > 0 && !f.values, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
-		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && r.closed && !m.tally.closedRan[i], func(m *model, _ *feed) {
-			m.tally.closedRan[i], m.handled = true, true
+		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && m.tally.closedRan[i] < r.closers(), func(m *model, _ *feed) {
+			m.tally.closedRan[i]++
+			m.handled = true
 			m.write(fmt.Sprint("closed ", i))
 		})
 	}

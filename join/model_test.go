@@ -11,7 +11,7 @@ const (
 	modelSignals  = 2 // at most; they are numbered after the others
 	allSources    = modelSources + modelSignals
 	modelOutlets  = 2 // the channels of SendTo
-	modelPatterns = 5 // at most
+	modelPatterns = 6 // at most
 )
 
 type item struct {
@@ -132,6 +132,7 @@ type modelRules struct {
 	expireAt           bool
 	evict              int
 	perKey             bool
+	bothKeys           bool // the view of an EvictPerKey has the short key too
 	otherwise, discard bool
 	limit              int
 	while, closed      bool
@@ -145,11 +146,25 @@ type modelRules struct {
 	secondExpire, secondEvict, secondLimit int
 	secondPriority                         bool // by byPatience, with no key
 	secondBatch                            *modelBatch
+	secondClosed                           bool
+
+	// These are written before or after the first of their kind, and must change nothing.
+	idleWhile     place // its condition always holds
+	idleTolerance place // before, it sets the same fields otherwise; after, it sets none
 
 	stamped      bool
 	late, silent int
 	ahead        bool
 }
+
+// A place is where a rule is written, relative to another.
+type place int
+
+const (
+	nowhere place = iota
+	beforeIt
+	afterIt
+)
 
 type modelSend struct {
 	modelView
@@ -176,6 +191,17 @@ func (c *modelCases) accepted(v item) bool {
 		return slices.ContainsFunc(slots, func(s modelSlot) bool { return s.has(v) }) && (len(slots) > 1 || p.holds([]item{v})) ||
 			slices.ContainsFunc(p.gathers, func(g modelTerm) bool { return g.views[0].has(v) })
 	})
+}
+
+// closers returns the number of Closed rules.
+func (r *modelRules) closers() int {
+	switch {
+	case !r.closed:
+		return 0
+	case r.secondClosed:
+		return 2
+	}
+	return 1
 }
 
 func (c *modelCases) sendsOut(v item) bool {

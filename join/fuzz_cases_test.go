@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/joinery/joinery/join"
+	"github.com/joinery/joinery/matchers"
 )
 
 func (p *player) view(w modelView) join.Source[item] {
@@ -48,6 +49,10 @@ func (p *player) resume() {
 	for {
 		mc := &modelCases{catchUp: p.oneIn(4), clockFrom: unstarted}
 		cases, used := []join.Case{p.using}, map[int]bool{}
+		if p.using != join.NoSetting && p.adds(4) {
+			overruled := func(matchers.Spec) matchers.Matcher { panic("of several matchers, the last counts") }
+			cases = []join.Case{join.Using(overruled), p.using}
+		}
 		if mc.catchUp {
 			cases = append(cases, join.CatchUp())
 		}

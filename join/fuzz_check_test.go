@@ -67,6 +67,10 @@ func (p *player) check() {
 	if p.current.Selector != nil {
 		stats := p.current.Stats()
 		narrow("show", stats, func(m *model) bool { return m.shows(stats) })
+		narrow("show the slots", stats.Patterns, func(m *model) bool { return m.showsSlots(stats) })
+		narrow("show as unclaimed", stats.Unclaimed, func(m *model) bool { return m.showsUnclaimed(stats) })
+		narrow("show the ages in", stats, func(m *model) bool { return m.showsOldest(stats) })
+		narrow("have the clock held by", stats.HeldBy, func(m *model) bool { return m.showsHolder(stats) })
 	}
 
 	if len(p.models) > 1 {

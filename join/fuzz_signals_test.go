@@ -54,6 +54,9 @@ func (p *player) maySignal() bool {
 	v := signalValue(source, s.values)
 	switch crowded := len(p.models[0].held(source)) > 2; {
 	case op < 2 && !s.closed:
+		if between && op == 1 {
+			p.putSignal(v)
+		}
 		p.closeSignals()
 	case crowded && between:
 		p.drainSignal(source)
@@ -69,11 +72,15 @@ func (p *player) maySignal() bool {
 		s.sources[which].PutNow(struct{}{})
 		p.tellAloud(fmt.Sprint("put now ", v), func(m *model) { m.wait(v) })
 	default:
-		p.made = append(p.made, 0)
-		s.sources[which].Put(struct{}{})
-		p.tell(fmt.Sprint("put ", v), func(m *model) { m.feeds[source].queue = with(m.feeds[source].queue, v) })
+		p.putSignal(v)
 	}
 	return true
+}
+
+func (p *player) putSignal(v item) {
+	p.made = append(p.made, 0)
+	p.signals.sources[v.source-modelSources].Put(struct{}{})
+	p.tell(fmt.Sprint("put ", v), func(m *model) { m.feeds[v.source].queue = with(m.feeds[v.source].queue, v) })
 }
 
 func (p *player) closeSignals() {

@@ -3,7 +3,7 @@ package join_test
 // Each test here states the right answer where the library gives a wrong one. They run
 // only with -faults. Without that flag the model bears with each fault, in a place that
 // names its test. With the fault, remove that place, move the test to the others of its
-// rule, and move its input from FuzzKnownFaults to FuzzSelect.
+// rule, and move any input that it has from FuzzKnownFaults to FuzzSelect.
 
 import (
 	"context"
@@ -94,5 +94,36 @@ func TestFaultOtherwiseKeepsAPanickingValueFromExpiring(t *testing.T) {
 		time.Sleep(time.Second)
 		assert.NotPanics(t, func() { _ = selector.Run(t.Context()) })
 		assert.Equal(t, []int{1}, expired)
+	})
+}
+
+func TestFaultOldestOverlooksANamedDeadline(t *testing.T) {
+	knownFault(t, "Oldest leaves out a value under Expire if an ExpireAt gives it an earlier deadline")
+	synctest.Test(t, func(t *testing.T) {
+		s, deadline := join.Mailbox[int](), time.Now().Add(time.Minute)
+		selector := mustNew(t, s.Expire(time.Hour, ignore), s.ExpireAt(func(int) time.Time { return deadline }, ignore))
+		s.Put(1)
+		settle(t, selector)
+
+		time.Sleep(time.Second)
+		assert.Equal(t, time.Second, selector.Stats().Sources[0].Oldest)
+	})
+}
+
+func TestFaultCatchUpMissesACloseBehindAPut(t *testing.T) {
+	knownFault(t, "a pass of CatchUp leaves out the value of a Signal's close if one of Put is queued")
+	synctest.Test(t, func(t *testing.T) {
+		done := make(chan struct{})
+		requests, signal := join.Values(1), join.Signal(done)
+		var expired []int
+		selector := mustNew(t, join.CatchUp(), join.On2(requests, join.Times(2, signal)).Do(ignore2),
+			requests.Expire(time.Second, into(&expired)))
+		settle(t, selector)
+		signal.Put(struct{}{})
+		close(done)
+
+		time.Sleep(time.Second)
+		require.NoError(t, selector.Run(t.Context()))
+		assert.Empty(t, expired, "both values came in time")
 	})
 }

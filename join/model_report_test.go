@@ -84,26 +84,6 @@ func (m *model) event(kind join.EventKind, name string, values, kept []item) {
 	}
 }
 
-// shows reports whether the figures of the selector are those of the model.
-func (m *model) shows(stats join.Stats) bool {
-	for _, got := range stats.Sources {
-		source := int(got.Name[0] - '0')
-		want := m.tally.sources[source]
-		want.Name, want.Oldest = got.Name, got.Oldest
-		want.Waiting = int64(len(m.waitingIn(source)))
-		if got != want {
-			return false
-		}
-	}
-	for i, got := range stats.Patterns {
-		if got.Fired != m.tally.fired[i] {
-			return false
-		}
-	}
-	// A known fault: see TestFaultStatsClockRunsOnAfterTheEnd.
-	return m.hasClock(stats.Clock) || !*faults && m.endedSilent && stats.Clock.After(stampTime(m.clock))
-}
-
 func (m *model) hasClock(now time.Time) bool {
 	if m.clock == unstarted {
 		return now.IsZero()

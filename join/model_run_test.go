@@ -196,7 +196,12 @@ func (m *model) moves() (moves []func(*model)) {
 		owes = owes || (seesClose || fromChannel || fromQueue) && slices.Contains(m.owed, signalValue(i, 0)) &&
 			(f.yields && !m.atLimit(i) || slices.Contains(f.queue, signalValue(i, 0)))
 		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
-		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
+		add(fromQueue, func(m *model, f *feed) {
+			if !*faults { // A known fault: see TestFaultCatchUpMissesACloseBehindAPut.
+				m.owed = without(m.owed, signalValue(i, 0))
+			}
+			m.receive(&f.queue)
+		})
 		refilled := f.dry && len(f.queue) > 0
 		add(refilled && (listened || !f.overlooked), func(m *model, _ *feed) { m.revive(i) })
 		// A known fault: see TestFaultPutBehindWhileIsOverlooked.

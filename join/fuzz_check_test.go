@@ -20,6 +20,9 @@ func (p *player) check() {
 		m.log = p.log
 		rest = append(rest, m.settle(seen)...)
 	}
+	if len(seen) > maxStates {
+		p.Skip("the model has too many states to follow the rest of the program")
+	}
 	p.log, p.models = nil, rest
 	narrow := func(what string, got any, agrees func(*model) bool) {
 		left := only(p.models, agrees)

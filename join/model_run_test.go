@@ -82,9 +82,14 @@ func only[T any](vs []T, keep func(T) bool) (kept []T) {
 	return kept
 }
 
-// settle returns the states in which the selector may have come to rest.
+// maxStates bounds the search of settle. Values that come from several sources and fire
+// nothing may have come in any order, and in a rare program those orders are too many to try.
+const maxStates = 4000
+
+// settle returns the states in which the selector may have come to rest. It gives up once
+// it has seen more than maxStates.
 func (m *model) settle(seen map[string]bool) (rest []*model) {
-	for !m.wrong {
+	for !m.wrong && len(seen) <= maxStates {
 		if m.handled && slices.Equal(m.log, []string{pauseLine}) {
 			paused := m.clone()
 			paused.log, paused.handled = nil, false

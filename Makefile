@@ -5,6 +5,7 @@ each = for m in $(MODULES); do echo "== $$m"; (cd $$m && $(1)) || exit 1; done
 GOLANGCI_LINT ?= golangci-lint
 CACHE := $(CURDIR)/.cache
 OLD_NATS := v2.11.17
+FUZZTIME ?= 1m
 SOAK ?= 5m
 SEED ?= $(shell date +%s)
 
@@ -30,8 +31,9 @@ test-old-nats:
 soak:
 	cd natsjoin && go test -count 1 -timeout 0 -v -run Chaos . -chaos.time $(SOAK) -chaos.seed $(SEED)
 
+# The inputs are long, and left to itself the fuzzer spends most of its time shrinking them.
 fuzz:
-	go test ./join -run '^$$' -fuzz FuzzSelect -fuzztime 1m
+	go test ./join -run '^$$' -fuzz FuzzSelect -fuzztime $(FUZZTIME) -fuzzminimizetime 1s
 
 vet:
 	@$(call each,go build ./... && go vet ./...)

@@ -115,7 +115,9 @@ func (in *Input) wasAdmitted(c Cell) bool {
 
 // makeIneligible undoes all that made a value eligible, in a class that has hooks.
 func (cls *class) makeIneligible(c Cell) {
-	cls.match.Remove(c)
+	if cls.match.Used {
+		cls.match.Remove(c)
+	}
 	for _, t := range cls.hooks.trackers[Eligible] {
 		t.Remove(c)
 	}

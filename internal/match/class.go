@@ -19,8 +19,8 @@ type Class struct {
 	single    *Plan         // the first one-slot pattern that takes them
 
 	// At most one of these is set, when there is only one thing to try and nothing to weigh.
-	onlySingle bool
-	onlySeat   *seat // whose table is headsOnly
+	onlySingle *Plan
+	onlySeat   *seat
 }
 
 // Init works out the class of the values that have a dynamic type and pass the same
@@ -46,8 +46,9 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 	cl.inMatcher = cl.enterMatcher(dynamic, slots)
 	joins := cl.inMatcher != nil || len(cl.seats) > 0
 	cl.Used = joins || cl.single != nil
-	cl.onlySingle = cl.Used && !joins
-	if cl.single == nil && len(cl.seats) == 1 && cl.seats[0].table.headsOnly {
+	if !joins {
+		cl.onlySingle = cl.single
+	} else if cl.single == nil && len(cl.seats) == 1 && !s.finder.Ranked {
 		cl.onlySeat = cl.seats[0] // with no ranks there is no other join, and so no matcher
 	}
 	return slots
@@ -60,17 +61,30 @@ func (cl *Class) UsesMatcher() bool { return cl.inMatcher != nil }
 // Offer returns the plan whose Match is the fairest that has a new value. If there is none it
 // returns nil, and the value is eligible until Remove.
 func (cl *Class) Offer(c Cell) *Plan {
+	if p := cl.onlySingle; p != nil {
+		p.one[0] = Handle(c) // a call of alone would keep this from being inlined
+		return p
+	}
+	return cl.offerToJoins(c)
+}
+
+// offerToJoins is Offer for values that some join can use.
+func (cl *Class) offerToJoins(c Cell) *Plan {
 	s := cl.onlySeat
 	if s == nil {
-		if cl.onlySingle {
-			return cl.single.alone(c)
-		}
 		return cl.offerToAll(c)
+	}
+	t := s.table
+	if !t.headsOnly {
+		if s.search(c) {
+			return t.plan
+		}
+		s.add(c)
+		return nil
 	}
 	// The row of the value's key has a list for each place in a match, whose heads are the
 	// fairest match if none is missing.
 	r := s.rowOf(c)
-	t := s.table
 	match := t.match
 	from := int(r) * len(match)
 	if from >= len(t.heads) {

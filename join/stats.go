@@ -63,7 +63,8 @@ type PatternStats struct {
 	Empty []string
 }
 
-// SlotStats describes one slot, or all those of one [Times].
+// SlotStats describes one slot, or all those of one [Times]. The guard of a one-slot
+// pattern counts as a filter.
 type SlotStats struct {
 	Name    string
 	Need    int

@@ -32,8 +32,8 @@ type setting struct {
 // Using chooses the matcher for all patterns; of several, the last counts. By
 // default, patterns that need no search have a table of their own, and the others
 // use [matchers.Indexed]. A value that only one-slot patterns accept fires the first
-// of them, and reaches no matcher. The other matchers of that package have no index
-// of keys, and are slow when many values wait.
+// of them, and reaches no matcher. Of the matchers in that package only Indexed looks
+// keys up, so the others are slow when many values wait.
 func Using(m matchers.Factory) Case {
 	return Case{setting: &setting{"Using", m == nil, func(s *engine.Settings) { s.Factory = m }}}
 }

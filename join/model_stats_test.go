@@ -30,8 +30,9 @@ func (m *model) shows(stats join.Stats) bool {
 }
 
 // showsSlots checks the slots of each pattern. While a call is paused, a value whose turn
-// has not ended may or may not count as offered. Nor does the manual say whether the
-// slot of a one-slot pattern counts what its guard refuses, or what Priority holds back.
+// has not ended may or may not count as offered. The slot of a one-slot pattern has no
+// lower bound here: it leaves out what its guard refuses, and the manual does not say
+// whether it counts what Priority holds.
 func (m *model) showsSlots(stats join.Stats) bool {
 	for i, got := range stats.Patterns {
 		var empty []string

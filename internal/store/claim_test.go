@@ -54,7 +54,7 @@ func (h *claimant) Remove(_ int, cells []store.Cell) bool {
 	return true
 }
 
-func TestOnlyAnIdleHolderLosesItsClaim(t *testing.T) {
+func TestOnlyAnIdleClaimantLosesItsClaim(t *testing.T) {
 	st := mailbox[int]().Store
 	idle, running := newClaimant(st, false), newClaimant(st, true)
 	require.True(t, idle.take())
@@ -86,7 +86,7 @@ func TestOneOfManyContendersTakesAStore(t *testing.T) {
 	}
 }
 
-func TestChangesGoThroughTheHolderAndKeepTheCells(t *testing.T) {
+func TestChangesGoThroughTheClaimantAndKeepTheCells(t *testing.T) {
 	v := mailbox[int]()
 	h := newClaimant(v.Store, true)
 	require.True(t, h.take())
@@ -98,7 +98,7 @@ func TestChangesGoThroughTheHolderAndKeepTheCells(t *testing.T) {
 	require.Equal(t, 1, v.At(last))
 }
 
-func TestTheStoreMakesTheChangeIfTheHolderHasLetGo(t *testing.T) {
+func TestTheStoreMakesTheChangeIfTheClaimantHasLetGo(t *testing.T) {
 	v := mailbox[int]()
 	h := newClaimant(v.Store, false)
 	h.leaving = true

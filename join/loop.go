@@ -85,33 +85,41 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 		}
 		e := &l.engine
 		var h engine.Handler
-		ready := true
-		if e.BeginRound() || e.Wall().HasDue() {
-			h, ready = e.Step()
-		}
-		if !ready {
-			if in := e.Overrun(); in != nil {
-				return false, fullError(in)
+		if e.BeginRound() {
+			h, ready := e.Step()
+			if !ready {
+				if in := e.Overrun(); in != nil {
+					return false, fullError(in)
+				}
+				if h == nil {
+					continue
+				}
+				if err := h.Run(e); err != nil || m != untilEnd {
+					return true, err
+				}
+				continue
 			}
-		} else if member := l.set.Poll(); member == nil {
+		}
+
+		member := l.set.Turn()
+		if member == nil || !member.Poll() {
+			member = l.set.Missed(member)
+		}
+		if member == nil {
 			var done bool
 			h, done, err = l.whenIdle(ctx, m)
 			if done {
 				return false, err
 			}
-		} else if e.Bursts() {
-			e.ReceiveBurst(member.ID)
+		} else if in, via := e.Inlet(member.ID); in.IsDirect() {
+			h = in.ReceiveDirect(via)
 		} else {
-			h = e.Receive(member.ID)
+			h = in.Receive(via)
 		}
-		if h == nil {
-			continue
-		}
-		if err := h.Run(e); err != nil {
-			return true, err
-		}
-		if m != untilEnd {
-			return true, nil
+		if h != nil {
+			if err := h.Run(e); err != nil || m != untilEnd {
+				return true, err
+			}
 		}
 	}
 }

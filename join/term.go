@@ -17,15 +17,16 @@ type Term[T any] interface {
 
 // A getter reads a term's argument out of a match.
 type getter[T any] struct {
-	vals *[]T                                                      // by cell; set if the argument is one value, stored as it is
+	own  *store.Buffer[T]                                          // set if the argument is one value, stored as it is
 	at   int                                                       // the place of that value in the match
 	read func(match []engine.Handle, gathered [][]engine.Handle) T // set otherwise
+	view *store.Typed[T]                                           // set if the argument is one value
 }
 
 // get is small enough to be inlined in a handler.
 func (g *getter[T]) get(match []engine.Handle, gathered [][]engine.Handle) T {
-	if g.vals != nil {
-		return (*g.vals)[store.Cell(match[g.at])]
+	if g.own != nil {
+		return g.own.Vals[store.Cell(match[g.at])]
 	}
 	return g.read(match, gathered)
 }
@@ -41,9 +42,9 @@ func add[T any](p *shape, t Term[T]) getter[T] {
 func (s Source[T]) addTo(p *shape) getter[T] {
 	v, at := s.view(), p.addSlot(s.untyped(), 1)
 	if v != nil && v.Own != nil {
-		return getter[T]{vals: &v.Own.Vals, at: at}
+		return getter[T]{own: v.Own, at: at, view: v}
 	}
-	return getter[T]{read: func(match []engine.Handle, _ [][]engine.Handle) T { return v.At(store.Cell(match[at])) }}
+	return getter[T]{view: v, read: func(match []engine.Handle, _ [][]engine.Handle) T { return v.At(store.Cell(match[at])) }}
 }
 
 // A term is any Term but a Source.

@@ -58,7 +58,7 @@ func (b *Builder) AddPattern(desc *Pattern, name string) {
 	e.patterns = e.patterns[:len(e.patterns)+1]
 	p := &e.patterns[len(e.patterns)-1]
 	p.Pattern = &desc.Pattern
-	p.handler = desc.Handler
+	p.desc = desc
 	p.name = name
 
 	n := len(desc.Slots)

@@ -20,13 +20,24 @@ type class struct {
 	number  int32
 
 	// These follow from match and hooks, and spare each value a look at them.
+	direct              Handler // see makeDirect
 	onSettle            []Tracker
 	onAdmit, onEligible bool // there is more to do when a value reaches that phase
 	callsUser           bool // a rule or a matcher may run user code for its values
 	stamped             bool
 	screened            bool // it has stamps, checks, screens or holds
-	early               bool // its arrivals are admitted before they are offered
+	entry               entry
 }
+
+// An entry is the way by which the arrivals of a class come in.
+type entry uint8
+
+const (
+	offered  entry = iota // they are offered while they are still staged
+	admitted              // they are admitted first, since a rule, a matcher or a Watcher must see them
+	direct                // see makeDirect
+	burst                 // see receiveBurst
+)
 
 // A catalog has the classes of an input.
 type catalog struct {
@@ -80,7 +91,9 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	var few [4]*match.Binding
 	slots := cls.match.Init(&in.source, cls.typ.Dynamic, path.Passes, few[:0])
 	cls.callsUser = cls.match.UsesMatcher()
-	cls.early = cls.match.UsesMatcher() || in.stamps != nil || e.Watcher != nil
+	if cls.match.UsesMatcher() || in.stamps != nil || e.Watcher != nil {
+		cls.entry = admitted
+	}
 	if in.hooks != nil {
 		in.attachCovers(cls, &path, len(slots) > 0)
 	}
@@ -93,13 +106,15 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 		path.End.Class = cls.number
 	} else {
 		in.sole = cls
-		e.bursts = in.hooks != nil && in.mayBurst(cls)
 	}
 	// Filters can make any number of classes, so they count towards a rebuild. Not those of a
 	// replay, which the rebuild would make again, and so never end.
 	if path.Filtered() && !e.replaying() {
 		e.capacity += classWeight
 		e.checkSize()
+	}
+	if cls.entry == offered {
+		in.chooseShortcut(cls)
 	}
 	if in.stats != nil {
 		in.countClass(cls, slots)
@@ -153,5 +168,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	cls.onAdmit = cls.stamped || len(h.holds)+len(h.trackers[Admitted]) > 0
 	cls.onEligible = len(h.holds)+len(h.trackers[Eligible]) > 0
 	cls.screened = cls.stamped || len(h.checks)+len(h.screens)+len(h.holds) > 0
-	cls.early = cls.early || cls.screened || h.admitFirst || len(h.onArrival) > 0
+	if cls.screened || h.admitFirst || len(h.onArrival) > 0 {
+		cls.entry = admitted
+	}
 }

@@ -78,7 +78,6 @@ type state struct {
 	blamed  Value    // the one to blame if user code panics now; none if its cell is 0
 	retry   Ref      // the value to offer before any other
 	overrun *Input   // one that has reached the default bound
-	bursts  bool     // its one input may be received from in bursts
 
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog
@@ -111,6 +110,7 @@ type inputState struct {
 	stored uint64
 
 	sole    *class   // the class of every value, if there is only one
+	direct  Handler  // that of the sole class
 	catalog *catalog // nil until a value is classified
 	pool    *index.Pool
 	stamps  *clock.Source // nil unless it has stamps

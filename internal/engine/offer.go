@@ -8,7 +8,7 @@ import "github.com/joinery/joinery/internal/task"
 // offer returns the handler that takes a value, if one does. Otherwise the value has been
 // dropped, or has settled, or is put off because something else must happen first.
 func (in *Input) offer(c Cell, cls *class) Handler {
-	if cls.screened || in.e.todo.Has(task.Deadline) || in.e.wall.MayBeDue() {
+	if cls.screened || in.e.mayBeDue() {
 		if h, stopped := in.screen(c, cls); stopped {
 			return h
 		}
@@ -25,7 +25,7 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 		p := &e.patterns[plan.Number]
 		e.leaving = &p.removal
 		if p.plain {
-			return p.handler
+			return p.desc.Handler
 		}
 		if h, searchAgain := in.confirm(p, c, cls); !searchAgain {
 			return h
@@ -43,7 +43,7 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	if cls.stamped && in.stamps.Count(c, cls.hooks.stamp) && e.backlog != nil {
 		e.backlog.replay.endDelay()
 	}
-	if e.todo.Has(task.Deadline) || e.wall.HasDue() {
+	if e.isDue() {
 		in.putOff(c, cls)
 		return nil, true
 	}
@@ -109,7 +109,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if len(p.gathers) > 0 {
 		e.gather(p)
 	}
-	return p.handler, false
+	return p.desc.Handler, false
 }
 
 // dismissGone asks the checks about every value of a match, and reports whether any went.

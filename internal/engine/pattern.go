@@ -12,6 +12,9 @@ import (
 type Pattern struct {
 	match.Pattern
 	Handler Handler
+	// Direct, unless nil, is for a pattern of one slot. It does what Handler does, but takes
+	// the staged value out of its store itself, and does not call Consume.
+	Direct Handler
 }
 
 // A Slot is one of a pattern.
@@ -20,7 +23,7 @@ type Slot = match.Slot
 // pattern is a Pattern within one engine.
 type pattern struct {
 	match.Plan
-	handler Handler
+	desc    *Pattern
 	name    string
 	gathers []gather
 	patternState

@@ -10,10 +10,11 @@ import (
 	"github.com/joinery/joinery/internal/watch"
 )
 
-// Receive deals with what the member with an ID has just done.
-func (e *Engine) Receive(id int32) Handler { return e.Inputs[id>>1].receive(id & 1) }
+// Inlet returns the input and the inlet of the member with an ID.
+func (e *Engine) Inlet(id int32) (*Input, store.Inlet) { return &e.Inputs[id>>1], id & 1 }
 
-func (in *Input) receive(via store.Inlet) Handler {
+// Receive deals with what the member of an inlet has just done.
+func (in *Input) Receive(via store.Inlet) Handler {
 	st := in.Store
 	if !st.Staged {
 		in.polledWithoutValue()
@@ -29,7 +30,17 @@ func (in *Input) receive(via store.Inlet) Handler {
 	if cls == nil {
 		cls = in.classify(c)
 	}
-	if cls.early {
+	if cls.entry == offered {
+		return in.offer(c, cls)
+	}
+	switch {
+	case cls.entry == direct && !in.e.isDue():
+		in.e.blamed.Cell = 0
+		return cls.direct
+	case cls.entry == burst:
+		in.receiveBurst(c, via)
+		return nil
+	case cls.entry == admitted:
 		if in.Staged {
 			in.commit()
 		}
@@ -56,7 +67,8 @@ func (e *Engine) ReceiveAfterWait(id int32) Handler {
 	if e.watermark != nil {
 		e.watermark.RunOn()
 	}
-	return e.Receive(id)
+	in, via := e.Inlet(id)
+	return in.Receive(via)
 }
 
 // ReceiveNow receives from one inlet of the input out of turn, unless it is paused, and
@@ -65,7 +77,7 @@ func (in *Input) ReceiveNow(via store.Inlet) (h Handler, received bool) {
 	if !in.Fetch(via) {
 		return nil, false
 	}
-	return in.receive(via), true
+	return in.Receive(via), true
 }
 
 // announce tells the event clock and the Watcher of a staged value.
@@ -113,36 +125,4 @@ func (in *Input) dismissAllGone() {
 	for _, c := range in.Cells(func(t reflect.Type) bool { return in.isCovered(t, Checks) }) {
 		in.DismissIfGone(c)
 	}
-}
-
-// maxBurst is the most values that are received with one reading of the clock.
-const maxBurst = 32
-
-// mayBurst reports whether no user code runs for a value of the input's sole class, and no
-// other input could want a turn.
-func (in *Input) mayBurst(cls *class) bool {
-	e := in.e
-	return len(e.Inputs) == 1 && !cls.match.Used && !cls.early && !cls.callsUser && in.Gate == nil
-}
-
-// Bursts reports whether the engine has such an input, for which ReceiveBurst may replace Receive.
-func (e *Engine) Bursts() bool { return e.bursts }
-
-// ReceiveBurst goes on receiving from the member with an ID. Next to no time passes between
-// its values, so the loop's look at the clock and the context is left out, which costs as
-// much as all else that is done for one. There is nothing to offer them to, so they stay.
-func (e *Engine) ReceiveBurst(id int32) {
-	in, via := &e.Inputs[0], id&1
-	member, left := in.Alone(via), maxBurst
-	if member == nil {
-		left = 1
-	}
-	for in.Staged {
-		in.stay(e.number(in.Store, via), in.sole, true)
-		left--
-		if left == 0 || e.todo != 0 || in.full || !member.Poll() {
-			return
-		}
-	}
-	in.polledWithoutValue()
 }

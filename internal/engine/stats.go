@@ -29,7 +29,7 @@ func (e *Engine) restartStats() {
 func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	e := in.e
 	// A lone one-slot pattern takes every value that it is offered, so its slot needs no gauge.
-	if in.sole != nil && in.hooks == nil && !cls.early && len(slots) == 1 && slots[0].Plan.Size == 1 {
+	if in.sole != nil && in.hooks == nil && cls.entry != admitted && len(slots) == 1 && slots[0].Plan.Size == 1 {
 		return
 	}
 	unclaimed := ""

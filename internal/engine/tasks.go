@@ -26,11 +26,11 @@ func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
 
 // BeginRound starts a round of the loop: it forgets the wall time, which is then read at most
 // once but for after a guard, and the value to blame. It reports whether a task has been asked
-// for. If so, or if a wall timer is due, Step must be called before anything is received.
+// for or a wall timer is set. If so, Step must be called before anything is received.
 func (e *Engine) BeginRound() bool {
 	e.wall.Refresh()
 	e.blamed.Cell = 0
-	return e.todo != 0
+	return e.todo != 0 || e.wall.MayBeDue()
 }
 
 // Step does the most urgent thing, which may give a handler to run. It reports ready if
@@ -39,7 +39,8 @@ func (e *Engine) Step() (h Handler, ready bool) {
 	if e.watermark != nil {
 		e.watermark.RunOn()
 	}
-	if e.wall.HasDue() {
+	// This is spelled out so that a timer that is not due costs no call but that for the time.
+	if w := &e.wall; w.MayBeDue() && w.Now() >= w.Wakeup() && w.HasDue() {
 		e.Ask(task.Deadline)
 	}
 	for todo := e.todo; todo != 0; todo.Clear(todo.First()) {

@@ -9,6 +9,7 @@ import (
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
 )
 
 // An Alarm is what a rule's timer must have.
@@ -90,6 +91,12 @@ func (e *Engine) startEventTime() {
 	}
 	e.watermark.Start(e.ClockFrom, func(number int) bool { return e.Inputs[number].endSeen })
 }
+
+// mayBeDue is a quick test that is true whenever a deadline has passed.
+func (e *Engine) mayBeDue() bool { return e.todo.Has(task.Deadline) || e.wall.MayBeDue() }
+
+// isDue reports whether one has.
+func (e *Engine) isDue() bool { return e.todo.Has(task.Deadline) || e.wall.HasDue() }
 
 // runDue runs the timer that is due first, in event time before wall time.
 func (e *Engine) runDue() (h Handler, progress bool) {

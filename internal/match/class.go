@@ -58,6 +58,9 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 // may ask the owner for the class of a value that is being searched for.
 func (cl *Class) UsesMatcher() bool { return cl.inMatcher != nil }
 
+// OnlySingle returns the one-slot pattern that takes all the values, if no join may.
+func (cl *Class) OnlySingle() *Plan { return cl.onlySingle }
+
 // Offer returns the plan whose Match is the fairest that has a new value. If there is none it
 // returns nil, and the value is eligible until Remove.
 func (cl *Class) Offer(c Cell) *Plan {

@@ -53,11 +53,11 @@ func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 // not full is not asked again for a few values, which delays a long turn by an eighth at most.
 func (r *Recv[T]) Took() {
 	switch {
-	case r.extra > 0:
-		r.extra--
 	case r.unasked > 0:
 		r.unasked--
 		return
+	case r.extra > 0:
+		r.extra--
 	case r.longTurn > 0 && len(r.C) >= r.nearlyFull:
 		r.extra = r.longTurn
 	default:

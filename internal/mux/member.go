@@ -40,6 +40,9 @@ func (m *Member) join(s *Set, owner Poller, ch channel) {
 // Owner returns the Poller that was given when m joined its set, or nil.
 func (m *Member) Owner() Poller { return m.owner }
 
+// Poll has the owner do the member's operation.
+func (m *Member) Poll() bool { return m.owner.Poll() }
+
 // Active reports whether m is in a set and not paused.
 func (m *Member) Active() bool { return m.set != nil && !m.paused }
 
@@ -89,6 +92,14 @@ func (m *Member) Remove() {
 func (m *Member) leave() {
 	if m.ring != nil {
 		m.ring.remove(m)
+	}
+}
+
+// makeIdle takes a ready member that had nothing out of the turns. A queue is asleep by now.
+func (m *Member) makeIdle() {
+	m.leave()
+	if m.channel != nil && !m.paused {
+		m.set.idle.push(m)
 	}
 }
 

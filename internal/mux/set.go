@@ -75,15 +75,43 @@ func (s *Set) Poll() *Member {
 		}
 		untried--
 	}
+	return s.pollRest(untried)
+}
+
+// Turn and Missed are Poll in two halves, of which the first is small enough to inline:
+//
+//	m := s.Turn()
+//	if m == nil || !m.Poll() {
+//		m = s.Missed(m)
+//	}
+//
+// Turn returns the member to poll, or nil if that takes more than a look at the ready ones.
+func (s *Set) Turn() *Member {
+	m := s.ready.head
+	if m == nil || s.idle.len > 0 || s.woken.Load() != nil {
+		return nil
+	}
+	s.ready.head = m.next
+	return m
+}
+
+// Missed polls the others, when Turn has returned nil or a member that had nothing.
+func (s *Set) Missed(m *Member) *Member {
+	if m == nil {
+		return s.Poll()
+	}
+	m.makeIdle()
+	return s.pollRest(0)
+}
+
+// pollRest polls the ready members, and then so many of the idle channels.
+func (s *Set) pollRest(untried int) *Member {
 	for m := s.ready.head; m != nil; m = s.ready.head {
 		s.ready.head = m.next
-		if m.owner.Poll() {
+		if m.Poll() {
 			return m
 		}
-		m.leave()
-		if m.channel != nil && !m.paused {
-			s.idle.push(m)
-		}
+		m.makeIdle()
 	}
 	for ; untried > 0 && s.idle.len > 0; untried-- {
 		if m := s.pollIdle(); m != nil {
@@ -97,7 +125,7 @@ func (s *Set) Poll() *Member {
 func (s *Set) pollIdle() *Member {
 	m := s.idle.head
 	s.idle.head = m.next
-	if !m.owner.Poll() {
+	if !m.Poll() {
 		return nil
 	}
 	m.makeReady()

@@ -60,6 +60,14 @@ func (b *Buffer[T]) clear(c Cell) {
 	b.Vals[c] = zero
 }
 
+// TakeStaged returns the staged value, and is Unstage but for the caller's Queue.Vacate.
+func (b *Buffer[T]) TakeStaged() (v T) {
+	cell := &b.Vals[b.Next]
+	v, *cell = *cell, v
+	b.Staged = false
+	return v
+}
+
 // mailbox is a Buffer whose queue may have a bound.
 type mailbox[T any] Buffer[T]
 

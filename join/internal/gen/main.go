@@ -59,6 +59,11 @@ func (p {{$p}}) Do(handler func({{.List "$T"}}) error) Case {
 	if guard := p.guard; guard != nil {
 		h.shape.Guard = func(m []engine.Handle) bool { return guard({{.List "h.$v.get(m, nil)"}}) }
 	}
+{{- if eq . 1}}
+	if h.a.view != nil {
+		h.shape.Direct = (*direct[A])(h)
+	}
+{{- end}}
 	return h.shape.end(p.draft, handler == nil)
 }
 

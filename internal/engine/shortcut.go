@@ -1,0 +1,74 @@
+package engine
+
+// Two sorts of value have an outcome that is known from their class, and so are not offered:
+// one that a one-slot pattern is sure to take, and one that is sure to stay.
+
+import "github.com/joinery/joinery/internal/store"
+
+// chooseShortcut is called for a new class whose arrivals need not be admitted first.
+func (in *Input) chooseShortcut(cls *class) {
+	e := in.e
+	if plan := cls.match.OnlySingle(); plan != nil && cls.hooks == nil && e.watermark == nil {
+		in.makeDirect(cls, &e.patterns[plan.Number])
+	}
+	// In a burst no user code may run, and no other input may want a turn.
+	if cls == in.sole && cls.hooks != nil && !cls.match.Used && !cls.callsUser && len(e.Inputs) == 1 && in.Gate == nil {
+		cls.entry = burst
+	}
+}
+
+// makeDirect lets the handler of a one-slot pattern take each arrival of a class straight from
+// the store. Such a value never waits, so it has no index to leave.
+func (in *Input) makeDirect(cls *class, p *pattern) {
+	if !p.plain || p.desc.Direct == nil {
+		return
+	}
+	cls.entry = direct
+	cls.direct = p.desc.Direct
+	if in.stats != nil {
+		cls.direct = (*counted)(p)
+	}
+	if cls == in.sole {
+		in.direct = cls.direct
+	}
+}
+
+// counted is the Direct handler of a pattern whose matches the stats count.
+type counted pattern
+
+func (p *counted) Run(e *Engine) error {
+	e.countRemoval(&p.removal)
+	return p.desc.Direct.Run(e)
+}
+
+// IsDirect reports whether the input has staged a value, and all its values are taken so.
+// In a round that has found no deadline due, ReceiveDirect may then replace Receive.
+func (in *Input) IsDirect() bool { return in.direct != nil && in.Staged }
+
+// ReceiveDirect is small enough to inline, which saves such a value a fifth of its cost.
+func (in *Input) ReceiveDirect(via store.Inlet) Handler {
+	in.e.number(in.Store, via)
+	return in.direct
+}
+
+// maxBurst is the most values that are received with one reading of the clock.
+const maxBurst = 32
+
+// receiveBurst offers a value, and goes on receiving from its inlet. Next to no time passes
+// between those values, so the loop's look at the clock and the context is left out, which
+// costs as much as all else that is done for one. There is nothing to offer them to, so they stay.
+func (in *Input) receiveBurst(c Cell, via store.Inlet) {
+	e := in.e
+	in.offer(c, in.sole)
+	member := in.Alone(via)
+	if member == nil || e.wall.Postponing() { // the receive was out of turn
+		return
+	}
+	for n := 1; n < maxBurst && e.todo == 0 && !in.full && member.Poll(); n++ {
+		if !in.Staged {
+			in.polledWithoutValue()
+			return
+		}
+		in.stay(e.number(in.Store, via), in.sole, true)
+	}
+}

@@ -24,7 +24,7 @@ type class struct {
 	onSettle            []Tracker
 	onAdmit, onEligible bool // there is more to do when a value reaches that phase
 	callsUser           bool // a rule or a matcher may run user code for its values
-	stamped             bool
+	stamped, mayHold    bool
 	screened            bool // it has stamps, checks, screens or holds
 	entry               entry
 }
@@ -97,9 +97,6 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	if in.hooks != nil {
 		in.attachCovers(cls, &path, len(slots) > 0)
 	}
-	for _, b := range slots {
-		e.prepare(&e.patterns[b.Plan.Number], cls)
-	}
 
 	if path.Filtered() || in.dynamic {
 		in.numberClass(cls)
@@ -113,13 +110,30 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 		e.capacity += classWeight
 		e.checkSize()
 	}
-	if cls.entry == offered {
-		in.chooseShortcut(cls)
-	}
 	if in.stats != nil {
 		in.countClass(cls, slots)
 	}
+	in.noteTracking(cls)
+	for _, b := range slots {
+		e.prepare(&e.patterns[b.Plan.Number], cls)
+	}
+	if cls.entry == offered {
+		in.chooseShortcut(cls)
+	}
 	return cls
+}
+
+// isTracked reports whether anything but the tables and the matcher must hear when a value leaves.
+func (cls *class) isTracked() bool { return cls.hooks != nil || cls.waiting != nil }
+
+// noteTracking works out which steps a removal may skip, given one more class.
+func (in *Input) noteTracking(cls *class) {
+	in.tracked = in.tracked || cls.isTracked()
+	if len(cls.onSettle) > 0 {
+		ts := &cls.hooks.trackers
+		others := len(ts[Admitted]) + len(ts[Settled]) + len(ts[Eligible]) - 1
+		in.trackedTwice = in.trackedTwice || others > 0 || cls.match.Used || cls.waiting != nil
+	}
 }
 
 func (in *Input) numberClass(cls *class) {
@@ -164,6 +178,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	}
 	cls.hooks = h
 	cls.stamped = h.stamp != nil
+	cls.mayHold = len(h.holds) > 0
 	cls.onSettle = h.trackers[Settled]
 	cls.onAdmit = cls.stamped || len(h.holds)+len(h.trackers[Admitted]) > 0
 	cls.onEligible = len(h.holds)+len(h.trackers[Eligible]) > 0

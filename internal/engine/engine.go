@@ -104,6 +104,9 @@ type inputState struct {
 	endSeen   bool // it was seen to have ended, and no Put has been noticed since
 	full      bool // it is paused because too many values wait
 
+	tracked      bool // one of its classes isTracked
+	trackedTwice bool // one that has a tracker of settled values is in more of the index
+
 	bound int // how many values may wait
 	// Values up to this sequence number were stored before their turn to be offered, and
 	// may not have been admitted. Any later one that waits has been.

@@ -22,23 +22,24 @@ func (p *pattern) attachGathers() {
 	}
 }
 
-// gather adds the values of each Gather to the removal of the match of p.
+// gather finds the values of each Gather for the match of p.
 func (e *Engine) gather(p *pattern) {
-	handles := e.hooks.handles[:0]
-	handles = append(handles, p.Match...)
-	inputs := p.removal.inputs[:p.Size]
 	e.Gathered = e.Gathered[:0]
 	for _, g := range p.gathers {
-		handles = g.Append(handles, g.in.DismissIfGone)
+		if g.in.Has(Checks) {
+			g.Find(g.in.DismissIfGone)
+		} else {
+			g.Find(nil)
+		}
 		e.Gathered = append(e.Gathered, g.Found)
-		leavesFrom := g.in
-		if g.Keep {
-			leavesFrom = nil
-		}
-		for range g.Found {
-			inputs = append(inputs, leavesFrom)
-		}
 	}
-	p.removal.handles, p.removal.inputs = handles, inputs
-	e.hooks.handles = handles
+}
+
+// forget takes the values that were found out of the index.
+func (g *gather) forget() {
+	if g.Take() {
+		g.in.forgetList(g.Found, g.Gather)
+	} else {
+		g.in.forgetList(g.Found, nil)
+	}
 }

@@ -85,9 +85,15 @@ func (h *Hooks) SetDeadline(of func(Cell) (clock.Instant, bool)) { h.deadline = 
 
 // Hold makes a value ineligible, if it is eligible, until Release. Its class must have a HoldIf.
 func (in *Input) Hold(c Cell) {
-	if eligible := &(*in.hooks.eligible)[c]; *eligible {
-		*eligible = false
-		in.classOf(c).makeIneligible(c)
+	eligible := &(*in.hooks.eligible)[c]
+	if !*eligible {
+		return
+	}
+	*eligible = false
+	cls := in.classOf(c)
+	cls.match.Remove(c)
+	for _, t := range cls.hooks.trackers[Eligible] {
+		t.Remove(c)
 	}
 }
 

@@ -34,6 +34,7 @@ type patternState struct {
 	removal   removal   // of one match
 	fewInputs [2]*Input // the array behind removal.inputs, if they fit
 	keeps     bool      // some slot keeps its values
+	tracked   bool      // it has a Gather, or a class that isTracked
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler
 }
@@ -56,12 +57,12 @@ func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Nu
 func (e *Engine) prepare(p *pattern, cls *class) {
 	if p.removal.pattern == nil {
 		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p}
-		p.removal.simple = e.Watcher == nil && len(p.gathers) == 0
+		p.tracked = len(p.gathers) > 0
 		p.keeps = slices.ContainsFunc(p.Slots, func(s Slot) bool { return s.Keep })
 	}
-	if cls.callsUser {
-		p.removal.simple = false
-	}
+	p.tracked = p.tracked || cls.isTracked()
+	p.removal.fromTable = p.Takes()
+	p.removal.unindexed = p.removal.fromTable && !p.tracked
 	// The one value of a one-slot match has been checked a moment ago.
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
 		p.checked = true

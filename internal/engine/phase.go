@@ -9,12 +9,8 @@ import (
 
 // commit makes the staged value wait, under the last sequence number given out.
 func (in *Input) commit() {
-	e := in.e
-	e.capacity += in.Commit(e.seq)
-	e.waiting++
-	if in.stats != nil {
-		e.stats.Add(&in.stats.Waiting, 1)
-	}
+	in.e.capacity += in.Commit(in.e.seq)
+	in.countWaiting(1)
 }
 
 // admit gives a waiting value its class.
@@ -38,7 +34,7 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 	if cls.stamped {
 		in.stamps.SetStamp(c, h.stamp(c))
 	}
-	if len(h.holds) > 0 {
+	if cls.mayHold {
 		in.setEligible(c, false)
 	}
 	for _, t := range h.trackers[Admitted] {
@@ -48,14 +44,20 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 
 // stay settles a value that has been offered, as eligible or as held.
 func (in *Input) stay(c Cell, cls *class, eligible bool) {
-	if in.Staged {
-		in.commit()
-		in.admit(c, cls)
+	seq := in.e.seq
+	if in.Staged { // this is commit and admit, spelled out to save the commonest values a call
+		in.e.capacity += in.Commit(seq)
+		in.countWaiting(1)
+		cls.typ.Admitted = seq
+		if cls.onAdmit {
+			in.noteAdmitted(c, cls)
+		}
+	} else {
+		seq = in.Seq[c]
 	}
 	if cls.onEligible && eligible {
 		in.tellEligible(c, cls.hooks)
 	}
-	seq := in.Seq[c]
 	if seq <= cls.settled { // it was held, and has been released
 		return
 	}

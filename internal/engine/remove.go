@@ -10,37 +10,32 @@ import (
 
 // A removal says which values leave together, and why.
 type removal struct {
-	kind    watch.Kind
 	handles []Handle
 	// Either they are a match, or a rule or Drain takes them from one input.
 	pattern *pattern
 	inputs  []*Input // for a match: that of each handle, or nil if its value is kept
 	from    *Input   // otherwise
+	except  Tracker  // unless nil, it has let go of those of from already
 
-	// simple is set for a match whose removal runs no user code, so that one pass will do.
-	simple bool
-	// unindexed is set if the values are in no part of the index.
+	kind watch.Kind
+	// fromTable is set if a match can be taken out of its table as a whole.
+	fromTable bool
+	// unindexed is set if the values are in no other part of the index.
 	unindexed bool
-	// except, unless nil, is a tracker that has let go of the values already.
-	except Tracker
-}
-
-func (r *removal) inputOf(i int) *Input {
-	if r.from != nil {
-		return r.from
-	}
-	return r.inputs[i]
 }
 
 // remove takes values out of the index, reports them, and takes them out of their stores.
-// A Watcher or a rule's comparison may panic. So if there is any, the first two steps are done
-// for all the values before any of them leaves its store, and none is lost.
+// A Watcher or a rule's comparison may panic. So the first two steps are done for all the
+// values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
-	if !r.simple {
-		e.forgetAndTell(r)
-		if r.from != nil {
-			r.from.freeAll(r.handles)
-		}
+	if r.fromTable {
+		r.pattern.Take()
+	}
+	if !r.unindexed {
+		r.forget()
+	}
+	if e.Watcher != nil {
+		e.tell(r)
 	}
 	for i := 0; i < len(r.inputs); i++ { //nolint:intrange // A range keeps one more variable across each call.
 		switch in, c := r.inputs[i], Cell(r.handles[i]); {
@@ -48,32 +43,65 @@ func (e *Engine) remove(r *removal) {
 		case c == in.Next:
 			in.Unstage()
 		default:
-			if r.simple {
-				in.forget(c, nil)
-			}
 			in.Free(c)
-			in.freed(1)
+			in.countWaiting(-1)
+			in.checkRoom()
 		}
 	}
+	if !r.fromTable || !r.unindexed {
+		r.freeLists()
+	}
+	e.checkSize()
 	if e.stats != nil {
 		e.countRemoval(r)
 	}
 }
 
-func (e *Engine) forgetAndTell(r *removal) {
-	for i := 0; i < len(r.handles) && !r.unindexed; i++ {
+// forget takes the values out of the index.
+func (r *removal) forget() {
+	if r.from != nil {
+		r.from.forgetList(r.handles, r.except)
+		return
+	}
+	for i, in := range r.inputs {
 		// A value that is still staged has never been in the index.
-		if in, c := r.inputOf(i), Cell(r.handles[i]); in != nil && c != in.Next {
-			in.forget(c, r.except)
+		if c := Cell(r.handles[i]); in != nil && c != in.Next && (in.tracked || !r.fromTable) {
+			in.forget(c, r.fromTable, nil)
 		}
 	}
-	if e.Watcher != nil {
-		e.tell(r)
+	for i := range r.pattern.gathers {
+		if g := &r.pattern.gathers[i]; !g.Keep {
+			g.forget()
+		}
 	}
 }
 
-// forget takes a waiting value out of the index.
-func (in *Input) forget(c Cell, except Tracker) {
+// freeLists frees the values that fill no slot.
+func (r *removal) freeLists() {
+	if r.from != nil {
+		r.from.freeAll(r.handles)
+		return
+	}
+	for _, g := range r.pattern.gathers {
+		if !g.Keep {
+			g.in.freeAll(g.Found)
+		}
+	}
+}
+
+// forgetList is forget for some values of the input. Except is nil, or a tracker of settled
+// values that has let go of them all.
+func (in *Input) forgetList(handles []Handle, except Tracker) {
+	if except != nil && !in.trackedTwice {
+		return
+	}
+	for _, h := range handles {
+		in.forget(Cell(h), false, except)
+	}
+}
+
+// forget takes a waiting value out of the index. It may have left its table already.
+func (in *Input) forget(c Cell, leftTable bool, except Tracker) {
 	seq := in.Seq[c]
 	if seq <= in.stored && !in.wasAdmitted(c) {
 		return
@@ -81,20 +109,20 @@ func (in *Input) forget(c Cell, except Tracker) {
 	cls := in.classOf(c)
 	in.count(cls, -1)
 	h := cls.hooks
+	settled := seq <= cls.settled
+	eligible := settled && (!cls.mayHold || (*in.hooks.eligible)[c])
+	if eligible && cls.match.Used && !leftTable {
+		cls.match.Remove(c)
+	}
 	if h == nil {
-		if seq <= cls.settled {
-			cls.match.Remove(c)
-		}
 		return
 	}
-	if seq <= cls.settled {
-		if len(h.holds) == 0 || (*in.hooks.eligible)[c] {
-			cls.makeIneligible(c)
-		}
-		for _, t := range h.trackers[Settled] {
-			if t != except {
-				t.Remove(c)
-			}
+	for i := 0; eligible && i < len(h.trackers[Eligible]); i++ {
+		h.trackers[Eligible][i].Remove(c)
+	}
+	for i := 0; settled && i < len(h.trackers[Settled]); i++ {
+		if t := h.trackers[Settled][i]; t != except {
+			t.Remove(c)
 		}
 	}
 	for _, t := range h.trackers[Admitted] {
@@ -113,32 +141,10 @@ func (in *Input) wasAdmitted(c Cell) bool {
 	return in.Seq[c] <= t.Admitted
 }
 
-// makeIneligible undoes all that made a value eligible, in a class that has hooks.
-func (cls *class) makeIneligible(c Cell) {
-	if cls.match.Used {
-		cls.match.Remove(c)
-	}
-	for _, t := range cls.hooks.trackers[Eligible] {
-		t.Remove(c)
-	}
-}
-
 func (in *Input) freeAll(handles []Handle) {
 	store.FreeAll(in.Store, handles)
-	in.freed(len(handles))
-}
-
-// freed is called when waiting values have left the input's store.
-func (in *Input) freed(n int) {
-	e := in.e
-	e.waiting -= n
-	if in.stats != nil {
-		e.stats.Add(&in.stats.Waiting, -int64(n))
-	}
-	e.checkSize()
-	if in.full && in.hasOwnBound() {
-		in.hooks.onBound()
-	}
+	in.countWaiting(-len(handles))
+	in.checkRoom()
 }
 
 // Match returns the values for the handler that was returned last, in slot order.

@@ -56,7 +56,7 @@ type engineHooks struct {
 	paused   int                // how many inputs are
 	expected int                // see Expect
 
-	// Scratch space for the values that a rule hands over, or that a match gathers.
+	// Scratch space for the values that a rule hands over.
 	removal removal
 	handles []Handle
 	// A value may be dismissed while those are in use.

@@ -53,6 +53,14 @@ func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool
 	return in.e.stats.AddOldest(in.stats, on.IsEvent(), began)
 }
 
+// countWaiting changes the number of the input's values.
+func (in *Input) countWaiting(n int) {
+	in.e.waiting += n
+	if in.stats != nil {
+		in.e.stats.Add(&in.stats.Waiting, int64(n))
+	}
+}
+
 // count changes the number of a class's values.
 func (in *Input) count(cls *class, n int) {
 	if cls.waiting != nil {

@@ -23,14 +23,7 @@ func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Trac
 	hooks.handles = index.AppendList(hooks.handles[:0], lists, head)
 	in.setLeaving(why)
 	hooks.removal.except = of
-	hooks.removal.unindexed = in.sole != nil && in.sole.hasOneTracker()
 	return h
-}
-
-// hasOneTracker reports whether one tracker is all the index that the class has.
-func (cls *class) hasOneTracker() bool {
-	ts := &cls.hooks.trackers
-	return !cls.match.Used && len(ts[Admitted])+len(ts[Settled])+len(ts[Eligible]) == 1
 }
 
 // setLeaving has Consume remove the values that are in engineHooks.handles.
@@ -62,6 +55,7 @@ func (in *Input) PassedOn(why watch.Kind, c Cell) {
 		}
 		r := in.dismissal(why, c)
 		in.freeAll(r.handles)
+		in.e.checkSize()
 		if in.stats != nil {
 			in.e.countRemoval(&r)
 		}

@@ -2,7 +2,10 @@ package engine
 
 // What the engine tells its Watcher.
 
-import "github.com/joinery/joinery/internal/watch"
+import (
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/watch"
+)
 
 // newEvent returns the engine's one event, with no values.
 func (e *Engine) newEvent(kind watch.Kind) *watch.Event {
@@ -32,32 +35,29 @@ func (e *Engine) tell(r *removal) {
 		return
 	}
 	ev := e.newEvent(r.kind)
-	for i, h := range r.handles {
-		if in := r.inputOf(i); in != nil {
-			ev.Values = append(ev.Values, watch.Value{Store: in.Store, Cell: Cell(h)})
-		}
-	}
-	if r.pattern == nil {
+	if p := r.pattern; p == nil {
 		ev.Name = r.from.name
+		add(ev, r.from.Store, r.handles, false)
 	} else {
-		ev.Name = r.pattern.name
-	}
-	if len(ev.Values) < len(r.handles) {
-		addKept(ev, r.pattern)
+		ev.Name = p.name
+		for i := range p.Bindings {
+			b := &p.Bindings[i]
+			add(ev, b.View.Store, b.Of(p.Match), b.Keep)
+		}
+		for _, g := range p.gathers {
+			add(ev, g.in.Store, g.Found, g.Keep)
+		}
 	}
 	e.Watcher.Tell(ev)
 }
 
-func addKept(ev *watch.Event, p *pattern) {
-	add := func(s *Slot, handles []Handle) {
-		for i := 0; s.Keep && i < len(handles); i++ {
-			ev.Kept = append(ev.Kept, watch.Value{Store: s.View.Store, Cell: Cell(handles[i])})
-		}
+// add appends values to those of an event that leave, or to those that are kept.
+func add(ev *watch.Event, st *store.Store, handles []Handle, kept bool) {
+	values := &ev.Values
+	if kept {
+		values = &ev.Kept
 	}
-	for _, b := range p.Bindings {
-		add(b.Slot, b.Of(p.Match))
-	}
-	for _, g := range p.gathers {
-		add(g.Slot, g.Found)
+	for _, h := range handles {
+		*values = append(*values, watch.Value{Store: st, Cell: Cell(h)})
 	}
 }

@@ -16,16 +16,22 @@ type link struct{ prev, next Cell }
 
 // Push appends c to a list.
 func (l *Lists) Push(head *Cell, c Cell) {
+	if *head == 0 && int(c) >= len(l.links) { // it needs no links
+		*head = c
+		return
+	}
+	l.link(head, c)
+}
+
+func (l *Lists) link(head *Cell, c Cell) {
 	links := l.links
 	if *head == 0 {
 		*head = c
-		if int(c) < len(links) {
-			links[c] = link{}
-		}
+		links[c] = link{}
 		return
 	}
 	if int(max(*head, c)) >= len(links) {
-		l.growAndPush(head, c)
+		l.growAndLink(head, c)
 		return
 	}
 	first := &links[*head]
@@ -38,10 +44,10 @@ func (l *Lists) Push(head *Cell, c Cell) {
 	first.prev = c
 }
 
-// growAndPush is apart so that Push has nothing to keep across a call.
-func (l *Lists) growAndPush(head *Cell, c Cell) {
+// growAndLink is apart so that link has nothing to keep across a call.
+func (l *Lists) growAndLink(head *Cell, c Cell) {
 	At(&l.links, max(*head, c))
-	l.Push(head, c)
+	l.link(head, c)
 }
 
 // Remove takes c out of a list that has it.

@@ -48,8 +48,11 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 	cl.Used = joins || cl.single != nil
 	if !joins {
 		cl.onlySingle = cl.single
-	} else if cl.single == nil && len(cl.seats) == 1 && !s.finder.Ranked {
-		cl.onlySeat = cl.seats[0] // with no ranks there is no other join, and so no matcher
+	} else if cl.single == nil && len(cl.seats) == 1 && cl.inMatcher == nil {
+		cl.onlySeat = cl.seats[0]
+	}
+	for _, seat := range cl.seats {
+		seat.table.shared = seat.table.shared || len(cl.seats) > 1 || cl.inMatcher != nil
 	}
 	return slots
 }
@@ -78,33 +81,46 @@ func (cl *Class) offerToJoins(c Cell) *Plan {
 		return cl.offerToAll(c)
 	}
 	t := s.table
-	if !t.headsOnly {
-		if s.search(c) {
-			return t.plan
-		}
-		s.add(c)
-		return nil
+	if t.ranked {
+		s.Source.rank(c)
+	}
+	if !t.simple {
+		return s.unlessAdded(c, s.search(c))
 	}
 	// The row of the value's key has a list for each place in a match, whose heads are the
 	// fairest match if none is missing.
 	r := s.rowOf(c)
-	match := t.match
-	from := int(r) * len(match)
-	if from >= len(t.heads) {
-		t.grow(r)
-	}
-	heads := t.heads[from : from+len(match)]
-	for i, head := range heads {
-		if i == s.offset {
-			head = c
-		} else if head == 0 {
+	from := t.reach(r)
+	heads, own := t.heads, from+s.offset
+	for i := from; i < from+t.width; i++ {
+		if heads[i] == 0 && i != own {
 			*index.At(&s.column.Rows, c) = r
-			s.column.Push(&heads[s.offset], c)
+			s.column.Push(&t.heads[own], c)
 			return nil
 		}
-		match[i] = Handle(head)
+	}
+	t.row, t.newest = r, s.offset
+	match := t.match
+	for i := range match {
+		match[i] = Handle(heads[from+i])
+	}
+	match[s.offset] = Handle(c)
+	if guard := t.plan.guard; guard != nil {
+		if t.hasChoice(r) {
+			return s.unlessAdded(c, s.choose(c, r))
+		}
+		return s.unlessAdded(c, guard(match))
 	}
 	return t.plan
+}
+
+// unlessAdded returns the seat's plan if a search has found a match, and else adds the value.
+func (s *seat) unlessAdded(c Cell, found bool) *Plan {
+	if found {
+		return s.Plan
+	}
+	s.add(c)
+	return nil
 }
 
 // offerToAll tries every pattern, and weighs their matches.

@@ -13,6 +13,7 @@ type Gather struct {
 	*Slot
 	// Found has its values in the last match, oldest first.
 	Found []Handle
+	whole bool // they are all those of their key
 
 	plan   *Plan
 	source *Source
@@ -69,13 +70,12 @@ func (g *Gather) Remove(c Cell) {
 	}
 }
 
-// Append appends to handles the values that agree with the keys of the plan's Match, and
-// sets Found. It leaves out those that an earlier term has, that the plan's restriction
-// refuses, or for which gone then reports true. The Gathers of a plan take their turns in order.
-func (g *Gather) Append(handles []Handle, gone func(Cell) bool) []Handle {
-	from := len(handles)
-	handles = g.appendAll(handles)
-	found := handles[from:]
+// Find sets Found to the values that agree with the keys of the plan's Match. It leaves out
+// those that an earlier term has, that the plan's restriction refuses, or for which gone, unless
+// it is nil, then reports true. The Gathers of a plan take their turns in order.
+func (g *Gather) Find(gone func(Cell) bool) {
+	found := g.appendAll(g.Found[:0])
+	all := len(found)
 	if g.contested {
 		g.markTaken(found)
 		found = slices.DeleteFunc(found, func(h Handle) bool { return (*g.taken)[Cell(h)] })
@@ -83,8 +83,23 @@ func (g *Gather) Append(handles []Handle, gone func(Cell) bool) []Handle {
 	if r := g.plan.restriction; r != nil {
 		found = r.Gatherable(g.source, found)
 	}
-	g.Found = slices.DeleteFunc(found, func(h Handle) bool { return gone(Cell(h)) })
-	return handles[:from+len(g.Found)]
+	g.whole = len(found) == all
+	if gone != nil { // which removes them from the list too
+		found = slices.DeleteFunc(found, func(h Handle) bool { return gone(Cell(h)) })
+	}
+	g.Found = found
+}
+
+// Take removes all the values of Found at once if they are a whole list, and reports
+// whether it did.
+func (g *Gather) Take() bool {
+	if !g.whole || len(g.Found) == 0 {
+		return false
+	}
+	head := Cell(g.Found[0])
+	*g.lists.Of(head) = 0
+	g.lists.Vacate(head)
+	return true
 }
 
 func (g *Gather) appendAll(handles []Handle) []Handle {

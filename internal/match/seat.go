@@ -10,7 +10,7 @@ type seat struct {
 
 	offset int // of its list within a row, or loose
 	rowOf  func(Cell) index.Row
-	row    index.Row // that of the value that was searched for last
+	keeps  bool // as its slot does
 
 	// The one list of a loose seat.
 	head  Cell
@@ -27,7 +27,7 @@ func (s *seat) list(r index.Row) (head Cell, n int32) {
 		return s.head, s.count
 	}
 	t := s.table
-	i := int(r)*len(t.keyed) + s.offset
+	i := int(r)*t.width + s.offset
 	if t.counted {
 		return t.heads[i], t.counts[i]
 	}
@@ -47,12 +47,10 @@ func (s *seat) need(arrival *seat) int32 {
 func (s *seat) search(c Cell) bool {
 	t := s.table
 	if s.offset != loose {
-		s.row = s.rowOf(c)
-		if int(s.row)*len(t.keyed) >= len(t.heads) {
-			t.grow(s.row)
-		}
+		t.row, t.newest = s.rowOf(c), s.offset
+		t.reach(t.row)
 	}
-	r := s.row
+	r := t.row
 	switch {
 	case s.offset != loose: // every loose slot must have its count, and so must the value's row
 		if t.lacking > 0 || !t.fills(r, s) {
@@ -66,11 +64,11 @@ func (s *seat) search(c Cell) bool {
 			return false
 		}
 	}
-	t.match[s.Newest()] = s.Source.handle(c)
 	guard := t.plan.guard
 	if guard != nil && t.hasChoice(r) {
-		return t.search(s, r)
+		return s.choose(c, r)
 	}
+	t.match[s.Newest()] = s.Source.handle(c)
 	for i := range t.seats {
 		other := &t.seats[i]
 		head, _ := other.list(r)
@@ -88,8 +86,8 @@ func (s *seat) search(c Cell) bool {
 // withdraw undoes search.
 func (s *seat) withdraw() {
 	t := s.table
-	if s.offset != loose && isEmpty(t.headsOf(s.row)) {
-		t.keys.Delete(s.row)
+	if s.offset != loose && isEmpty(t.headsOf(t.row)) {
+		t.keys.Delete(t.row)
 	}
 }
 
@@ -104,11 +102,11 @@ func (s *seat) add(c Cell) {
 		}
 		return
 	}
-	i := int(s.row)*len(t.keyed) + s.offset
-	*index.At(&s.column.Rows, c) = s.row
+	i := int(t.row)*t.width + s.offset
+	*index.At(&s.column.Rows, c) = t.row
 	s.column.Push(&t.heads[i], c)
-	if !t.headsOnly {
-		t.changed(s.row, s.offset, 1)
+	if !t.simple {
+		t.changed(t.row, s.offset, 1)
 	}
 }
 
@@ -126,7 +124,7 @@ func (s *seat) remove(c Cell) {
 	r := s.column.Rows[c]
 	heads := t.headsOf(r)
 	s.column.Remove(&heads[s.offset], c)
-	if !t.headsOnly {
+	if !t.simple {
 		t.changed(r, s.offset, -1)
 	}
 	if isEmpty(heads) {

@@ -35,9 +35,16 @@ type table struct {
 	heads  []Cell  // by row, then by keyed slot
 	counts []int32 // likewise, if counted
 
-	counted   bool // some slot takes several values
-	headsOnly bool // each slot is keyed and takes one value, and there are no ranks
-	lacking   int  // how many loose slots are short of their count
+	width   int  // the number of keyed slots
+	counted bool // some slot takes several values
+	simple  bool // each slot is keyed and takes one value
+	ranked  bool // as its finder is
+	shared  bool // some of its values are also in another table, or in the matcher
+	lacking int  // how many loose slots are short of their count
+
+	// Of the last search by a keyed seat: the row of the value, and the offset of the seat.
+	row    index.Row
+	newest int
 
 	complete *completeRows // nil unless the table is mixed
 	walker   *walker       // nil until a guard has a choice
@@ -60,7 +67,7 @@ func newTable(f *Finder, p *Plan) *table {
 	t := &table{finder: f, plan: p, types: types, seats: make([]seat, len(p.Slots)), counted: p.Size > len(p.Slots)}
 	for i := range t.seats {
 		s := &t.seats[i]
-		*s = seat{Binding: &p.Bindings[i], table: t, offset: loose}
+		*s = seat{Binding: &p.Bindings[i], table: t, offset: loose, keeps: p.Slots[i].Keep}
 		if len(types) > 0 && s.View.Key(types[0]) != nil {
 			s.offset = len(t.keyed)
 			t.keyed = append(t.keyed, s)
@@ -68,6 +75,8 @@ func newTable(f *Finder, p *Plan) *table {
 			t.lacking++
 		}
 	}
+	t.width = len(t.keyed)
+	t.simple = t.width == len(t.seats) && !t.counted
 	if t.mixed() {
 		rows := new(completeRows)
 		rows.order.Lists = &rows.lists
@@ -138,7 +147,7 @@ func (t *table) seat(b *Binding) *seat {
 	}
 	if t.match == nil {
 		t.match = t.plan.Match
-		t.headsOnly = len(t.keyed) == len(t.seats) && !t.counted && !t.finder.Ranked
+		t.ranked = t.finder.Ranked
 	}
 	s.column = s.Source.column(s.View)
 	if s.offset != loose {
@@ -153,13 +162,21 @@ func (t *table) seat(b *Binding) *seat {
 
 // headsOf returns the heads of the lists of a row.
 func (t *table) headsOf(r index.Row) []Cell {
-	from := int(r) * len(t.keyed)
-	return t.heads[from : from+len(t.keyed)]
+	from := int(r) * t.width
+	return t.heads[from : from+t.width]
 }
 
-// grow lengthens the arrays so that they have a row.
-func (t *table) grow(r index.Row) {
-	n := index.LenFor(int(r)) * len(t.keyed)
+// reach returns where a row begins in the arrays, which it lengthens if need be.
+func (t *table) reach(r index.Row) int {
+	from := int(r) * t.width
+	if from >= len(t.heads) {
+		t.grow(from)
+	}
+	return from
+}
+
+func (t *table) grow(from int) {
+	n := index.LenFor(from/t.width) * t.width
 	t.heads = index.Resized(t.heads, n)
 	if t.counted {
 		t.counts = index.Resized(t.counts, n)
@@ -190,12 +207,31 @@ func (t *table) hasChoice(r index.Row) bool {
 	if t.counted || len(t.keyed) < len(t.seats) {
 		return true
 	}
-	for i, head := range t.headsOf(r) {
-		if t.keyed[i].column.Next(head, head) != 0 {
+	for i, s := range t.keyed {
+		if head := t.heads[int(r)*t.width+i]; s.column.Next(head, head) != 0 {
 			return true
 		}
 	}
 	return false
+}
+
+// Takes reports whether Take may be used, for the classes that there are so far.
+func (p *Plan) Takes() bool { return p.table != nil && p.table.simple && !p.table.shared }
+
+// Take does for all the values that leave with the last match what [Class.Remove] does for one.
+func (p *Plan) Take() {
+	t := p.table
+	at, left := int(t.row)*t.width, Cell(0)
+	for i, s := range t.keyed {
+		head := &t.heads[at+i]
+		if i != t.newest && !s.keeps {
+			s.column.Remove(head, Cell(t.match[i]))
+		}
+		left |= *head
+	}
+	if left == 0 {
+		t.keys.Delete(t.row)
+	}
 }
 
 func isEmpty(heads []Cell) bool {
@@ -210,7 +246,7 @@ func isEmpty(heads []Cell) bool {
 // changed is called when the list at some offset of a row has gained or lost a value.
 func (t *table) changed(r index.Row, offset int, by int32) {
 	if t.counted {
-		t.counts[int(r)*len(t.keyed)+offset] += by
+		t.counts[int(r)*t.width+offset] += by
 	}
 	rows := t.complete
 	if rows == nil {

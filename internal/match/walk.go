@@ -26,13 +26,15 @@ type cursor struct {
 	need int32 // how many places are left
 }
 
-// search completes t.match, which has the new value for s. If s is keyed, its row is r.
-func (t *table) search(s *seat, r index.Row) bool {
+// choose is the rest of search, if the guard has a choice. If s is keyed, the value's row is r.
+func (s *seat) choose(c Cell, r index.Row) bool {
+	t := s.table
+	t.match[s.Newest()] = s.Source.handle(c)
 	if t.walker == nil {
 		t.walker = &walker{table: t}
 	}
 	w := t.walker
-	w.newest = Value{s.Source, Cell(t.match[s.Newest()])}
+	w.newest = Value{s.Source, c}
 	if s.offset != loose || len(t.keyed) == 0 {
 		return w.walkRow(s, r)
 	}

@@ -4,7 +4,7 @@ package watch
 import "github.com/joinery/joinery/internal/store"
 
 // A Kind is something that happens to a value. All but the first are ways to leave.
-type Kind int
+type Kind uint8
 
 // The kinds, named as in package join.
 const (

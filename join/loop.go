@@ -111,10 +111,10 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 			if done {
 				return false, err
 			}
-		} else if in, via := e.Inlet(member.ID); in.IsDirect() {
-			h = in.ReceiveDirect(via)
-		} else {
+		} else if in, via := e.Inlet(member.ID); !in.IsPlain() {
 			h = in.Receive(via)
+		} else if h = in.Direct(via); h == nil {
+			h = in.Offer()
 		}
 		if h != nil {
 			if err := h.Run(e); err != nil || m != untilEnd {

@@ -43,7 +43,11 @@ func (e *Engine) offerStored() (h Handler, progress bool) {
 		return nil, true
 	}
 	e.blamed = r.Value
-	h = r.In.offer(r.Cell, r.In.admitStored(r.Cell))
+	cls := r.In.admitStored(r.Cell)
+	h, stopped := r.In.screen(r.Cell, cls)
+	if !stopped {
+		h = r.In.offer(r.Cell, cls)
+	}
 	e.blamed.Cell = 0
 	if e.retry.In == nil {
 		r.In.Acquit(r.seq)
@@ -75,7 +79,7 @@ func (in *Input) admitStored(c Cell) *class {
 		return in.classOf(c)
 	}
 	cls := in.classify(c)
-	in.admit(c, cls)
+	in.admit(c, cls, in.Seq[c])
 	return cls
 }
 

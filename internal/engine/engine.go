@@ -100,6 +100,7 @@ type Input struct {
 
 // inputState is an input's part of the index.
 type inputState struct {
+	plain     bool // see IsPlain
 	announced bool // the event clock or the Watcher is told of each arrival
 	endSeen   bool // it was seen to have ended, and no Put has been noticed since
 	full      bool // it is paused because too many values wait
@@ -113,7 +114,6 @@ type inputState struct {
 	stored uint64
 
 	sole    *class   // the class of every value, if there is only one
-	direct  Handler  // that of the sole class
 	catalog *catalog // nil until a value is classified
 	pool    *index.Pool
 	stamps  *clock.Source // nil unless it has stamps

@@ -8,11 +8,7 @@ import "github.com/joinery/joinery/internal/task"
 // offer returns the handler that takes a value, if one does. Otherwise the value has been
 // dropped, or has settled, or is put off because something else must happen first.
 func (in *Input) offer(c Cell, cls *class) Handler {
-	if cls.screened || in.e.mayBeDue() {
-		if h, stopped := in.screen(c, cls); stopped {
-			return h
-		}
-	}
+	in.e.blamed = Value{in, c}
 	for cls.match.Used {
 		plan := cls.match.Offer(c)
 		e := in.e
@@ -90,7 +86,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.removal.inputs == nil {
 		e.finishPreparing(p)
 	}
-	if p.Size > 1 && p.Guard != nil {
+	if e.hasSlowGuard(p) {
 		// A guard may have taken so long that one of the values is now past its deadline.
 		e.wall.Refresh()
 		if e.wall.HasDue() {
@@ -127,7 +123,7 @@ func (e *Engine) dismissGone(p *pattern) (dropped bool) {
 func (in *Input) putOff(c Cell, cls *class) {
 	if in.Staged {
 		in.commit()
-		in.admit(c, cls)
+		in.admit(c, cls, in.e.seq)
 	}
 	in.e.retry = in.Ref(c)
 	in.e.Ask(task.Offer)

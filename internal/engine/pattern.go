@@ -56,26 +56,31 @@ func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Nu
 // prepare works out what a match of p needs, given one more class that suits a slot of it.
 func (e *Engine) prepare(p *pattern, cls *class) {
 	if p.removal.pattern == nil {
-		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p}
+		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, hasLists: len(p.gathers) > 0}
 		p.tracked = len(p.gathers) > 0
 		p.keeps = slices.ContainsFunc(p.Slots, func(s Slot) bool { return s.Keep })
 	}
 	p.tracked = p.tracked || cls.isTracked()
-	p.removal.fromTable = p.Takes()
-	p.removal.unindexed = p.removal.fromTable && !p.tracked
 	// The one value of a one-slot match has been checked a moment ago.
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
 		p.checked = true
 	}
+	if p.checked || e.hasSlowGuard(p) {
+		p.Doubt()
+	}
+	p.removal.leftTable = p.Takes()
+	p.removal.unindexed = p.Takes() && !p.tracked
 	// A large pattern may never fill, so it does not pay for the rest before its first match.
 	if p.Size <= len(p.fewInputs) || p.removal.inputs != nil {
 		e.finishPreparing(p)
 	}
 }
 
+// hasSlowGuard reports whether a deadline may pass while a match of p is being searched for.
+func (e *Engine) hasSlowGuard(p *pattern) bool { return p.Size > 1 && p.Guard != nil && e.HasRules() }
+
 func (e *Engine) finishPreparing(p *pattern) {
-	slowGuard := p.Size > 1 && p.Guard != nil && e.HasRules()
-	p.plain = !p.keeps && !p.checked && !slowGuard && len(p.gathers) == 0
+	p.plain = !p.keeps && !p.checked && !e.hasSlowGuard(p) && len(p.gathers) == 0
 	if p.removal.inputs != nil {
 		return
 	}

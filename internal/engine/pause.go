@@ -63,13 +63,6 @@ func (in *Input) checkBound() {
 	}
 }
 
-// checkRoom is called when waiting values have left.
-func (in *Input) checkRoom() {
-	if in.full {
-		in.hooks.onBound()
-	}
-}
-
 func (in *Input) atBound() {
 	if in.hasOwnBound() {
 		in.hooks.onBound()

@@ -14,8 +14,8 @@ func (in *Input) commit() {
 }
 
 // admit gives a waiting value its class.
-func (in *Input) admit(c Cell, cls *class) {
-	cls.typ.Admitted = in.Seq[c]
+func (in *Input) admit(c Cell, cls *class, seq uint64) {
+	cls.typ.Admitted = seq
 	if cls.onAdmit {
 		in.noteAdmitted(c, cls)
 	}
@@ -45,13 +45,13 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 // stay settles a value that has been offered, as eligible or as held.
 func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	seq := in.e.seq
-	if in.Staged { // this is commit and admit, spelled out to save the commonest values a call
-		in.e.capacity += in.Commit(seq)
-		in.countWaiting(1)
-		cls.typ.Admitted = seq
-		if cls.onAdmit {
-			in.noteAdmitted(c, cls)
+	if in.Staged {
+		if in.TryCommit(seq) {
+			in.countWaiting(1)
+		} else {
+			in.commit()
 		}
+		in.admit(c, cls, seq)
 	} else {
 		seq = in.Seq[c]
 	}

@@ -30,26 +30,30 @@ func (in *Input) Receive(via store.Inlet) Handler {
 	if cls == nil {
 		cls = in.classify(c)
 	}
-	if cls.entry == offered {
-		return in.offer(c, cls)
-	}
-	switch {
-	case cls.entry == direct && !in.e.isDue():
-		in.e.blamed.Cell = 0
-		return cls.direct
-	case cls.entry == burst:
-		in.receiveBurst(c, via)
-		return nil
-	case cls.entry == admitted:
+	if cls.entry == admitted {
 		if in.Staged {
 			in.commit()
 		}
-		in.admit(c, cls)
+		in.admit(c, cls, in.e.seq)
 		if h := cls.arrive(c); h != nil {
 			return h
 		}
 	}
-	return in.offer(c, cls)
+	if cls.screened || in.e.mayBeDue() {
+		if h, stopped := in.screen(c, cls); stopped {
+			return h
+		}
+	}
+	switch cls.entry {
+	case direct:
+		in.e.blamed.Cell = 0
+		return cls.direct
+	case burst:
+		in.receiveBurst(c, via)
+		return nil
+	default:
+		return in.offer(c, cls)
+	}
 }
 
 // number gives the staged value its age, and returns its cell.

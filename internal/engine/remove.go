@@ -3,7 +3,6 @@ package engine
 // The one way by which values leave, whether a pattern takes them, a rule or Drain.
 
 import (
-	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -18,8 +17,10 @@ type removal struct {
 	except  Tracker  // unless nil, it has let go of those of from already
 
 	kind watch.Kind
-	// fromTable is set if a match can be taken out of its table as a whole.
-	fromTable bool
+	// leftTable is set for a match that its table has let go of already.
+	leftTable bool
+	// hasLists is set if there are values that fill no slot.
+	hasLists bool
 	// unindexed is set if the values are in no other part of the index.
 	unindexed bool
 }
@@ -28,9 +29,6 @@ type removal struct {
 // A Watcher or a rule's comparison may panic. So the first two steps are done for all the
 // values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
-	if r.fromTable {
-		r.pattern.Take()
-	}
 	if !r.unindexed {
 		r.forget()
 	}
@@ -42,13 +40,15 @@ func (e *Engine) remove(r *removal) {
 		case in == nil:
 		case c == in.Next:
 			in.Unstage()
+		case in.HasLanes() || in.full:
+			in.freeAll(r.handles[i : i+1])
 		default:
-			in.Free(c)
 			in.countWaiting(-1)
-			in.checkRoom()
+			in.Vacate(c)
+			in.Clear(c)
 		}
 	}
-	if !r.fromTable || !r.unindexed {
+	if r.hasLists {
 		r.freeLists()
 	}
 	e.checkSize()
@@ -65,8 +65,8 @@ func (r *removal) forget() {
 	}
 	for i, in := range r.inputs {
 		// A value that is still staged has never been in the index.
-		if c := Cell(r.handles[i]); in != nil && c != in.Next && (in.tracked || !r.fromTable) {
-			in.forget(c, r.fromTable, nil)
+		if c := Cell(r.handles[i]); in != nil && c != in.Next && (in.tracked || !r.leftTable) {
+			in.forget(c, r.leftTable, nil)
 		}
 	}
 	for i := range r.pattern.gathers {
@@ -142,9 +142,11 @@ func (in *Input) wasAdmitted(c Cell) bool {
 }
 
 func (in *Input) freeAll(handles []Handle) {
-	store.FreeAll(in.Store, handles)
+	in.FreeAll(handles)
 	in.countWaiting(-len(handles))
-	in.checkRoom()
+	if in.full && in.hasOwnBound() {
+		in.hooks.onBound()
+	}
 }
 
 // Match returns the values for the handler that was returned last, in slot order.
@@ -167,7 +169,7 @@ func (e *Engine) Drain(input int, cells []Cell) {
 	}
 	broken := e.todo.Has(task.Repair)
 	e.Ask(task.Repair)
-	e.remove(&removal{kind: watch.Drained, from: &e.Inputs[input], handles: handles, unindexed: broken})
+	e.remove(&removal{kind: watch.Drained, hasLists: true, from: &e.Inputs[input], handles: handles, unindexed: broken})
 	if !broken {
 		e.todo.Clear(task.Repair)
 	}

@@ -15,6 +15,7 @@ func (in *Input) chooseShortcut(cls *class) {
 	if cls == in.sole && cls.hooks != nil && !cls.match.Used && !cls.callsUser && len(e.Inputs) == 1 && in.Gate == nil {
 		cls.entry = burst
 	}
+	in.plain = cls == in.sole && cls.entry != burst && e.watermark == nil
 }
 
 // makeDirect lets the handler of a one-slot pattern take each arrival of a class straight from
@@ -28,9 +29,6 @@ func (in *Input) makeDirect(cls *class, p *pattern) {
 	if in.stats != nil {
 		cls.direct = (*counted)(p)
 	}
-	if cls == in.sole {
-		in.direct = cls.direct
-	}
 }
 
 // counted is the Direct handler of a pattern whose matches the stats count.
@@ -41,25 +39,29 @@ func (p *counted) Run(e *Engine) error {
 	return p.desc.Direct.Run(e)
 }
 
-// IsDirect reports whether the input has staged a value, and all its values are taken so.
-// In a round that has found no deadline due, ReceiveDirect may then replace Receive.
-func (in *Input) IsDirect() bool { return in.direct != nil && in.Staged }
+// IsPlain reports whether the input has staged a value that needs nothing before it is offered,
+// in a round that has found no deadline due. Direct and then Offer may replace Receive for it,
+// and are small enough to inline.
+func (in *Input) IsPlain() bool { return in.plain && in.Staged }
 
-// ReceiveDirect is small enough to inline, which saves such a value a fifth of its cost.
-func (in *Input) ReceiveDirect(via store.Inlet) Handler {
+// Direct gives the value its age, and returns the handler that takes it straight, if any does.
+func (in *Input) Direct(via store.Inlet) Handler {
 	in.e.number(in.Store, via)
-	return in.direct
+	return in.sole.direct
 }
+
+// Offer offers the value.
+func (in *Input) Offer() Handler { return in.offer(in.Next, in.sole) }
 
 // maxBurst is the most values that are received with one reading of the clock.
 const maxBurst = 32
 
-// receiveBurst offers a value, and goes on receiving from its inlet. Next to no time passes
+// receiveBurst has a value stay, and goes on receiving from its inlet. Next to no time passes
 // between those values, so the loop's look at the clock and the context is left out, which
 // costs as much as all else that is done for one. There is nothing to offer them to, so they stay.
 func (in *Input) receiveBurst(c Cell, via store.Inlet) {
 	e := in.e
-	in.offer(c, in.sole)
+	in.stay(c, in.sole, true)
 	member := in.Alone(via)
 	if member == nil || e.wall.Postponing() { // the receive was out of turn
 		return

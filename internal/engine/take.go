@@ -29,7 +29,7 @@ func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Trac
 // setLeaving has Consume remove the values that are in engineHooks.handles.
 func (in *Input) setLeaving(why watch.Kind) {
 	e, hooks := in.e, in.e.hooks
-	hooks.removal = removal{kind: why, handles: hooks.handles, from: in}
+	hooks.removal = removal{kind: why, hasLists: true, handles: hooks.handles, from: in}
 	e.leaving = &hooks.removal
 }
 
@@ -43,7 +43,7 @@ func (in *Input) Dismiss(why watch.Kind, c Cell) {
 func (in *Input) dismissal(why watch.Kind, c Cell) removal {
 	scratch := &in.e.hooks.dismissed
 	scratch[0] = Handle(c)
-	return removal{kind: why, handles: scratch[:], from: in}
+	return removal{kind: why, hasLists: true, handles: scratch[:], from: in}
 }
 
 // PassedOn is Dismiss for a value that someone else has already. So it leaves even if

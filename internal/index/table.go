@@ -50,9 +50,9 @@ func (t *Table[K]) Row(k K) Row {
 	var hash uint32
 	switch n := any(k).(type) {
 	case int:
-		hash = mix(uint64(n), &t.salt)
+		hash = mix(n, &t.salt)
 	case int64:
-		hash = mix(uint64(n), &t.salt)
+		hash = mix(n, &t.salt)
 	case uint64:
 		hash = mix(n, &t.salt)
 	default:
@@ -85,8 +85,8 @@ func (t *Table[K]) Row(k K) Row {
 
 // mix hashes an integer by multiplying twice, and each time combining the halves of
 // the product. That is much less work than maphash, which matters for the commonest keys.
-func mix(n uint64, salt *[2]uint64) uint32 {
-	hi, lo := bits.Mul64(n^salt[0], n^salt[1])
+func mix[N int | int64 | uint64](n N, salt *[2]uint64) uint32 {
+	hi, lo := bits.Mul64(uint64(n)^salt[0], uint64(n)^salt[1])
 	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
 	return uint32(hi ^ lo)
 }

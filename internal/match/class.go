@@ -52,7 +52,9 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 		cl.onlySeat = cl.seats[0]
 	}
 	for _, seat := range cl.seats {
-		seat.table.shared = seat.table.shared || len(cl.seats) > 1 || cl.inMatcher != nil
+		if seat != cl.onlySeat {
+			seat.Plan.Doubt()
+		}
 	}
 	return slots
 }
@@ -65,7 +67,7 @@ func (cl *Class) UsesMatcher() bool { return cl.inMatcher != nil }
 func (cl *Class) OnlySingle() *Plan { return cl.onlySingle }
 
 // Offer returns the plan whose Match is the fairest that has a new value. If there is none it
-// returns nil, and the value is eligible until Remove.
+// returns nil, and the value is eligible until Remove. See also [Plan.Takes].
 func (cl *Class) Offer(c Cell) *Plan {
 	if p := cl.onlySingle; p != nil {
 		p.one[0] = Handle(c) // a call of alone would keep this from being inlined
@@ -85,42 +87,62 @@ func (cl *Class) offerToJoins(c Cell) *Plan {
 		s.Source.rank(c)
 	}
 	if !t.simple {
-		return s.unlessAdded(c, s.search(c))
+		if s.search(c) {
+			return t.plan
+		}
+		s.add(c)
+		return nil
 	}
-	// The row of the value's key has a list for each place in a match, whose heads are the
-	// fairest match if none is missing.
+
+	// The row of the value's key has a list for each place in a match.
 	r := s.rowOf(c)
 	from := t.reach(r)
-	heads, own := t.heads, from+s.offset
-	for i := from; i < from+t.width; i++ {
-		if heads[i] == 0 && i != own {
+	heads, own := t.heads[:from+t.width], from+s.offset
+	for i := uint(from); i < uint(len(heads)); i++ {
+		if heads[i] == 0 && i != uint(own) {
 			*index.At(&s.column.Rows, c) = r
-			s.column.Push(&t.heads[own], c)
+			s.column.Push(&heads[own], c)
 			return nil
 		}
 	}
-	t.row, t.newest = r, s.offset
-	match := t.match
-	for i := range match {
-		match[i] = Handle(heads[from+i])
+	return s.matchRow(c, r)
+}
+
+// matchRow is for a simple table in which a new value fills a row.
+func (s *seat) matchRow(c Cell, r index.Row) *Plan {
+	t := s.table
+	heads, match := t.headsOf(r), t.match[:t.width]
+	for i, head := range heads { // the oldest values are the fairest match
+		match[i] = Handle(head)
 	}
 	match[s.offset] = Handle(c)
-	if guard := t.plan.guard; guard != nil {
-		if t.hasChoice(r) {
-			return s.unlessAdded(c, s.choose(c, r))
+	if t.plan.guard != nil && !s.satisfy(c, r) {
+		t.row = r
+		s.add(c)
+		return nil
+	}
+	if !t.takes {
+		return t.plan
+	}
+	left := Cell(0)
+	for i, other := range t.keyed[:t.width] {
+		if other != s && !other.keeps {
+			other.column.Remove(&heads[i], Cell(match[i]))
 		}
-		return s.unlessAdded(c, guard(match))
+		left |= heads[i]
+	}
+	if left == 0 {
+		t.keys.Delete(r)
 	}
 	return t.plan
 }
 
-// unlessAdded returns the seat's plan if a search has found a match, and else adds the value.
-func (s *seat) unlessAdded(c Cell, found bool) *Plan {
-	if found {
-		return s.Plan
+// satisfy reports whether the guard holds for that match, or for another that it puts in its place.
+func (s *seat) satisfy(c Cell, r index.Row) bool {
+	if s.table.hasChoice(r) {
+		return s.choose(c, r)
 	}
-	s.add(c)
-	return nil
+	return s.Plan.guard(s.table.match)
 }
 
 // offerToAll tries every pattern, and weighs their matches.

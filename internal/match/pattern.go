@@ -119,6 +119,17 @@ func (p *Plan) alone(c Cell) *Plan {
 	return p
 }
 
+// Takes reports whether Offer takes the values of each match out of the table at once, so that
+// they need no Remove. It does while every match is sure to be used, and they are in no other.
+func (p *Plan) Takes() bool { return p.table != nil && p.table.takes }
+
+// Doubt says that a match of the plan may be found and not used.
+func (p *Plan) Doubt() {
+	if p.table != nil {
+		p.table.takes = false
+	}
+}
+
 // needsMatcher reports whether p is a join that has no table.
 func (p *Plan) needsMatcher() bool { return p.Size > 1 && p.table == nil }
 

@@ -47,7 +47,7 @@ func (s *seat) need(arrival *seat) int32 {
 func (s *seat) search(c Cell) bool {
 	t := s.table
 	if s.offset != loose {
-		t.row, t.newest = s.rowOf(c), s.offset
+		t.row = s.rowOf(c)
 		t.reach(t.row)
 	}
 	r := t.row

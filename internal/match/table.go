@@ -39,12 +39,10 @@ type table struct {
 	counted bool // some slot takes several values
 	simple  bool // each slot is keyed and takes one value
 	ranked  bool // as its finder is
-	shared  bool // some of its values are also in another table, or in the matcher
+	takes   bool // see Plan.Takes
 	lacking int  // how many loose slots are short of their count
 
-	// Of the last search by a keyed seat: the row of the value, and the offset of the seat.
-	row    index.Row
-	newest int
+	row index.Row // that of the keyed value that was searched for last
 
 	complete *completeRows // nil unless the table is mixed
 	walker   *walker       // nil until a guard has a choice
@@ -77,6 +75,7 @@ func newTable(f *Finder, p *Plan) *table {
 	}
 	t.width = len(t.keyed)
 	t.simple = t.width == len(t.seats) && !t.counted
+	t.takes = t.simple
 	if t.mixed() {
 		rows := new(completeRows)
 		rows.order.Lists = &rows.lists
@@ -213,25 +212,6 @@ func (t *table) hasChoice(r index.Row) bool {
 		}
 	}
 	return false
-}
-
-// Takes reports whether Take may be used, for the classes that there are so far.
-func (p *Plan) Takes() bool { return p.table != nil && p.table.simple && !p.table.shared }
-
-// Take does for all the values that leave with the last match what [Class.Remove] does for one.
-func (p *Plan) Take() {
-	t := p.table
-	at, left := int(t.row)*t.width, Cell(0)
-	for i, s := range t.keyed {
-		head := &t.heads[at+i]
-		if i != t.newest && !s.keeps {
-			s.column.Remove(head, Cell(t.match[i]))
-		}
-		left |= *head
-	}
-	if left == 0 {
-		t.keys.Delete(t.row)
-	}
 }
 
 func isEmpty(heads []Cell) bool {

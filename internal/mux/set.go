@@ -70,10 +70,19 @@ func (s *Set) Poll() *Member {
 	}
 	untried := s.idle.len
 	if untried > 0 {
-		if m := s.pollIdle(); m != nil {
+		m := s.idle.turn()
+		if m.Poll() {
+			m.makeReady()
 			return m
 		}
 		untried--
+	}
+	if s.ready.len > 0 {
+		m := s.ready.turn()
+		if m.Poll() {
+			return m
+		}
+		m.makeIdle()
 	}
 	return s.pollRest(untried)
 }
@@ -106,30 +115,20 @@ func (s *Set) Missed(m *Member) *Member {
 
 // pollRest polls the ready members, and then so many of the idle channels.
 func (s *Set) pollRest(untried int) *Member {
-	for m := s.ready.head; m != nil; m = s.ready.head {
-		s.ready.head = m.next
+	for s.ready.len > 0 {
+		m := s.ready.turn()
 		if m.Poll() {
 			return m
 		}
 		m.makeIdle()
 	}
 	for ; untried > 0 && s.idle.len > 0; untried-- {
-		if m := s.pollIdle(); m != nil {
+		if m := s.idle.turn(); m.Poll() {
+			m.makeReady()
 			return m
 		}
 	}
 	return nil
-}
-
-// pollIdle polls the idle channel whose turn it is, and returns it if it did something.
-func (s *Set) pollIdle() *Member {
-	m := s.idle.head
-	s.idle.head = m.next
-	if !m.Poll() {
-		return nil
-	}
-	m.makeReady()
-	return m
 }
 
 // collect makes the woken queues ready, in the order in which they woke.
@@ -158,6 +157,13 @@ func (s *Set) collect() {
 type ring struct {
 	head *Member
 	len  int
+}
+
+// turn returns the member whose turn it is, which is then the last to have another.
+func (r *ring) turn() *Member {
+	m := r.head
+	r.head = m.next
+	return m
 }
 
 // push adds m as the last to have a turn.

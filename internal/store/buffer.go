@@ -6,6 +6,7 @@ import (
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/queue"
+	"github.com/joinery/joinery/matchers"
 )
 
 // A Buffer is a [Store] together with all that depends on its element type: the values,
@@ -60,6 +61,14 @@ func (b *Buffer[T]) clear(c Cell) {
 	b.Vals[c] = zero
 }
 
+func (b *Buffer[T]) clearAll(handles []matchers.Handle) {
+	var zero T
+	vals := b.Vals
+	for _, h := range handles {
+		vals[Cell(h)] = zero
+	}
+}
+
 // TakeStaged returns the staged value, and is Unstage but for the caller's Queue.Vacate.
 func (b *Buffer[T]) TakeStaged() (v T) {
 	cell := &b.Vals[b.Next]
@@ -75,6 +84,12 @@ type mailbox[T any] Buffer[T]
 func (m *mailbox[T]) clear(c Cell) {
 	(*Buffer[T])(m).clear(c)
 	m.Queue.Vacate()
+}
+
+func (m *mailbox[T]) clearAll(handles []matchers.Handle) {
+	for _, h := range handles {
+		m.clear(Cell(h))
+	}
 }
 
 func (b *Buffer[T]) resize(n int) { b.Vals = index.Resized(b.Vals, n) }

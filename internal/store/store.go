@@ -22,8 +22,8 @@
 //     A cell is free if its Seq is 0. Cell 0 is never used, so that 0 means none.
 //   - A free cell has the zero value, except for a staged value at Next.
 //   - Next is always free. It goes round the ring and steps over the values that
-//     still wait, so an old value pins one cell and no more. A sixteenth of the
-//     ring is kept free, which bounds the steps per value.
+//     still wait, so an old value pins one cell and no more. The ring grows instead
+//     if less than a sixteenth is free, which bounds the steps per value.
 //   - A value keeps its cell until Shrink, which only runs when no index refers
 //     to the cells.
 package store
@@ -35,6 +35,7 @@ import (
 
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/matchers"
 )
 
 // A Cell is an index in the ring.
@@ -82,9 +83,9 @@ type Store struct {
 	// fills it in for values with a deadline. It is here so that the next selector does
 	// not start their time again.
 	Since []int64
-	lanes *lanes                   // nil until someone needs the values in order
-	typed typed                    // the Buffer that this is part of
-	cells interface{ clear(Cell) } // the same, or for a mailbox what also minds its bound
+	lanes *lanes // nil until someone needs the values in order
+	typed typed  // the Buffer that this is part of
+	cells cells  // the same, or for a mailbox what also minds its bound
 
 	// Gate, unless nil, is called before each receive, and prevents it by returning false.
 	Gate func() bool
@@ -142,6 +143,12 @@ type typed interface {
 	move(from, to Cell)
 }
 
+// cells is how it lets go of values that have left.
+type cells interface {
+	clear(Cell)
+	clearAll([]matchers.Handle)
+}
+
 // Boxed returns the value in a cell as an interface, which may allocate.
 func (st *Store) Boxed(c Cell) any { return st.typed.boxed(c) }
 
@@ -177,6 +184,23 @@ func (st *Store) Commit(seq uint64) (grown int) {
 	}
 }
 
+// TryCommit is Commit if the next cell is free and there are no lanes, and reports whether
+// that was so. It is small enough to inline.
+func (st *Store) TryCommit(seq uint64) bool {
+	seqs, next := st.Seq, uint(st.Next)+1
+	if next >= uint(len(seqs)) {
+		next = 1
+	}
+	if seqs[next] != 0 || st.lanes != nil {
+		return false
+	}
+	seqs[st.Next] = seq
+	st.Next = Cell(next)
+	st.Staged = false
+	st.Live++
+	return true
+}
+
 // grow lengthens a ring that is nearly full, and returns by how much.
 func (st *Store) grow() int {
 	n := len(st.Seq)
@@ -193,34 +217,38 @@ func (st *Store) Unstage() {
 
 // Free drops a waiting value, and gives up its place in a bounded mailbox.
 func (st *Store) Free(c Cell) {
-	st.vacate(c)
 	if st.lanes != nil {
 		st.lanes.remove(c)
 	}
-	st.cells.clear(c)
+	st.Vacate(c)
+	st.Clear(c)
 }
 
-// FreeAll is Free for many values, which a cell or the low 32 bits of a handle may name.
-// It saves a call for each.
-func FreeAll[C ~int32 | ~int64](st *Store, cells []C) {
-	for _, c := range cells {
-		st.vacate(Cell(c))
+// FreeAll is Free for many values, which the low 32 bits of the handles name.
+func (st *Store) FreeAll(handles []matchers.Handle) {
+	for _, h := range handles {
+		st.Vacate(Cell(h))
 	}
-	for i := 0; st.lanes != nil && i < len(cells); i++ {
-		st.lanes.remove(Cell(cells[i]))
+	for i := 0; st.lanes != nil && i < len(handles); i++ {
+		st.lanes.remove(Cell(handles[i]))
 	}
-	for _, c := range cells {
-		st.cells.clear(Cell(c))
-	}
+	st.cells.clearAll(handles)
 }
 
-func (st *Store) vacate(c Cell) {
+// HasLanes reports whether Free does more than Vacate and Clear, which can be inlined.
+func (st *Store) HasLanes() bool { return st.lanes != nil }
+
+// Vacate makes the cell of a waiting value free.
+func (st *Store) Vacate(c Cell) {
 	st.Seq[c] = 0
 	st.Live--
 	if since := st.Since; uint(c) < uint(len(since)) {
 		since[c] = 0
 	}
 }
+
+// Clear lets go of the value in a cell that has become free.
+func (st *Store) Clear(c Cell) { st.cells.clear(c) }
 
 // Smallest is the length up to which a ring is not worth shrinking.
 const Smallest = 8

@@ -41,9 +41,7 @@ func (p Pattern[A]) Do(handler func(A) error) Case {
 	if guard := p.guard; guard != nil {
 		h.shape.Guard = func(m []engine.Handle) bool { return guard(h.a.get(m, nil)) }
 	}
-	if h.a.view != nil {
-		h.shape.Direct = (*direct[A])(h)
-	}
+	h.shape.Direct = h.direct()
 	return h.shape.end(p.draft, handler == nil)
 }
 

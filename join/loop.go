@@ -23,10 +23,12 @@ type loop struct {
 	ctx        context.Context // that of the running call
 	waiter     typedWaiter     // that of the widest pattern, or nil
 	*wallClock                 // nil until a deadline needs it
+	bell       *bell           // nil until the running call has blocked often
 
-	mu    sync.Mutex // guards the engine while the lease is idle
-	lease atomic.Int32
-	once  bool // made by Select, so that nobody can run it again or ask for Stats
+	mu     sync.Mutex // guards the engine while the lease is idle
+	lease  atomic.Int32
+	blocks uint8 // how often the running call has blocked, until it has a bell
+	once   bool  // made by Select, so that nobody can run it again or ask for Stats
 }
 
 // mode says how far a call goes.
@@ -62,6 +64,11 @@ func (l *loop) call(ctx context.Context, m mode) (ran bool, err error) {
 // changed, so the sources are let go and the next call builds it again.
 func (l *loop) leave(returned bool) {
 	l.ctx = nil
+	l.blocks = 0
+	if l.bell != nil {
+		l.bell.remove()
+		l.bell = nil
+	}
 	if !returned {
 		l.engine.Abort()
 	}
@@ -111,7 +118,7 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 			if done {
 				return false, err
 			}
-		} else if in, via := e.Inlet(member.ID); !in.IsPlain() {
+		} else if in, via := inletOf(member); !in.IsPlain() {
 			h = in.Receive(via)
 		} else if h = in.Direct(via); h == nil {
 			h = in.Offer()
@@ -157,7 +164,7 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 		o, c := sends.At(i)
 		o.(outlet).addTo(&l.set, c, ^int32(i))
 	}
-	member := l.set.Wait(ctx.Done(), l.timerChan(e.Wakeup()))
+	member := l.set.Wait(l.done(ctx), l.timerChan(e.Wakeup()))
 	for i := range sends.Len() {
 		o, _ := sends.At(i)
 		o.(outlet).withdraw()
@@ -168,8 +175,11 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 	case member.ID < 0:
 		return sends.Sent(int(^member.ID))
 	}
-	return e.ReceiveAfterWait(member.ID)
+	in, via := inletOf(member)
+	return in.ReceiveAfterWait(via)
 }
+
+func inletOf(m *mux.Member) (*engine.Input, store.Inlet) { return m.Tag.(*engine.Input), m.ID }
 
 // Interrupted implements engine.Host.
 func (l *loop) Interrupted() bool { return l.ctx.Err() != nil }
@@ -180,16 +190,17 @@ func (l *loop) Listen() {
 	e := &l.engine
 	type turn struct {
 		last uint64
-		id   int32
+		in   *engine.Input
+		via  store.Inlet
 	}
 	var few [16]turn
 	turns := few[:0]
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.Unlisten()
-		turns = append(turns, turn{in.Last[store.ViaQueue], 2*int32(i) + store.ViaQueue})
+		turns = append(turns, turn{in.Last[store.ViaQueue], in, store.ViaQueue})
 		if in.Open {
-			turns = append(turns, turn{in.Last[store.ViaChannel], 2*int32(i) + store.ViaChannel})
+			turns = append(turns, turn{in.Last[store.ViaChannel], in, store.ViaChannel})
 		}
 	}
 	byLast := func(a, b turn) int { return cmp.Compare(a.last, b.last) }
@@ -204,12 +215,12 @@ func (l *loop) Listen() {
 		slices.SortStableFunc(turns, byLast)
 	}
 
-	l.set = mux.Set{}
+	l.set.Reset()
 	if e.HasRules() {
-		l.set.OnWake = func(m *mux.Member) { e.QueueChanged(m.ID) }
+		l.set.OnWake = func(m *mux.Member) { m.Tag.(*engine.Input).Revive() }
 	}
 	for _, t := range turns {
-		e.Inputs[t.id>>1].Listen(&l.set, t.id&1, t.id, !e.HasRules())
+		t.in.Listen(&l.set, t.via, t.in, !e.HasRules())
 	}
 }
 

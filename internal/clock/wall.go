@@ -23,6 +23,7 @@ type Wall struct {
 	now        int64 // the reading, or unread
 	next       int64 // no timer is due before this; it may be too early
 	postponing bool
+	inUse      bool
 	timers     timers
 }
 
@@ -34,12 +35,19 @@ const unread = Never - 1
 func NewWall(host Host) Wall { return Wall{host: host, now: unread, next: Never} }
 
 // Refresh is called when time may have passed, as it does in a handler.
-func (w *Wall) Refresh() { w.now = unread }
+func (w *Wall) Refresh() {
+	w.now = unread
+	w.inUse = w.next != Never
+}
+
+// InUse reports whether the time has been read since Refresh, or a timer is set.
+func (w *Wall) InUse() bool { return w.inUse }
 
 // Now returns the time of the first call since Refresh.
 func (w *Wall) Now() int64 {
 	if w.now == unread {
 		w.now = w.host.Now()
+		w.inUse = true
 	}
 	return w.now
 }
@@ -53,6 +61,7 @@ func (w *Wall) At(t time.Time) int64 { return w.host.At(t, w.Now()) }
 func (w *Wall) arm(t *Timer, d Deadline) {
 	if w.timers.arm(t, d) && !w.postponing {
 		w.next = min(w.next, d.At.nanoseconds())
+		w.inUse = true
 	}
 }
 
@@ -111,5 +120,6 @@ func (w *Wall) findNext() {
 	w.next = Never
 	if len(w.timers.Heap) > 0 && !w.postponing {
 		w.next = w.timers.Heap[0].deadline.At.nanoseconds()
+		w.inUse = true
 	}
 }

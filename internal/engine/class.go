@@ -24,6 +24,7 @@ type class struct {
 	onSettle            []Tracker
 	onAdmit, onEligible bool // there is more to do when a value reaches that phase
 	callsUser           bool // a rule or a matcher may run user code for its values
+	mayBeKept           bool // it suits a slot that keeps its values
 	stamped, mayHold    bool
 	screened            bool // it has stamps, checks, screens or holds
 	entry               entry
@@ -115,7 +116,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	}
 	in.noteTracking(cls)
 	for _, b := range slots {
-		e.prepare(&e.patterns[b.Plan.Number], cls)
+		e.prepare(b, cls)
 	}
 	if cls.entry == offered {
 		in.chooseShortcut(cls)

@@ -86,11 +86,8 @@ func (in *Input) LookForEnd() bool {
 	return true
 }
 
-// QueueChanged is called when the queue with an ID has changed after it was found empty.
-func (e *Engine) QueueChanged(id int32) { e.Inputs[id>>1].revive() }
-
-// revive undoes seeEnd, for an input that has been given a value since.
-func (in *Input) revive() {
+// Revive undoes seeEnd. It is called when a value comes, or the queue has changed since it was empty.
+func (in *Input) Revive() {
 	if !in.endSeen {
 		return
 	}

@@ -32,7 +32,7 @@ type Host interface {
 	store.Claimant
 	clock.Host
 	match.Host
-	// Listen starts to receive afresh, with the ID 2*input+inlet for each member.
+	// Listen starts to receive afresh.
 	Listen()
 }
 

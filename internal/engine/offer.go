@@ -20,7 +20,7 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 		}
 		p := &e.patterns[plan.Number]
 		e.leaving = &p.removal
-		if p.plain {
+		if p.plain && !cls.mayBeKept {
 			return p.desc.Handler
 		}
 		if h, searchAgain := in.confirm(p, c, cls); !searchAgain {
@@ -97,7 +97,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
-	if p.keeps && p.KeepsNewest(&in.source, c) {
+	if cls.mayBeKept && p.KeepsNewest(&in.source, c) {
 		// A kept value may match again, so it is offered again. That ends, since each match
 		// consumes some other value.
 		in.putOff(c, cls)

@@ -33,7 +33,6 @@ type pattern struct {
 type patternState struct {
 	removal   removal   // of one match
 	fewInputs [2]*Input // the array behind removal.inputs, if they fit
-	keeps     bool      // some slot keeps its values
 	tracked   bool      // it has a Gather, or a class that isTracked
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler
@@ -53,14 +52,15 @@ func (e *Engine) Patterns() iter.Seq2[*match.Plan, string] {
 // inputOf returns the input that a slot is on.
 func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Number] }
 
-// prepare works out what a match of p needs, given one more class that suits a slot of it.
-func (e *Engine) prepare(p *pattern, cls *class) {
+// prepare works out what a match needs, given one more class that suits a slot of its pattern.
+func (e *Engine) prepare(b *match.Binding, cls *class) {
+	p := &e.patterns[b.Plan.Number]
 	if p.removal.pattern == nil {
 		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, hasLists: len(p.gathers) > 0}
 		p.tracked = len(p.gathers) > 0
-		p.keeps = slices.ContainsFunc(p.Slots, func(s Slot) bool { return s.Keep })
 	}
-	p.tracked = p.tracked || cls.isTracked()
+	cls.mayBeKept = cls.mayBeKept || b.Keep
+	p.tracked = p.tracked || !b.Keep && cls.isTracked()
 	// The one value of a one-slot match has been checked a moment ago.
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
 		p.checked = true
@@ -80,7 +80,7 @@ func (e *Engine) prepare(p *pattern, cls *class) {
 func (e *Engine) hasSlowGuard(p *pattern) bool { return p.Size > 1 && p.Guard != nil && e.HasRules() }
 
 func (e *Engine) finishPreparing(p *pattern) {
-	p.plain = !p.keeps && !p.checked && !e.hasSlowGuard(p) && len(p.gathers) == 0
+	p.plain = !p.checked && !e.hasSlowGuard(p) && len(p.gathers) == 0
 	if p.removal.inputs != nil {
 		return
 	}

@@ -1,7 +1,6 @@
 package engine
 
-// How values come in from the members of the host's set. The ID of a member is twice the
-// number of its input, plus its inlet.
+// How values come in from the members of the host's set.
 
 import (
 	"reflect"
@@ -9,9 +8,6 @@ import (
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/watch"
 )
-
-// Inlet returns the input and the inlet of the member with an ID.
-func (e *Engine) Inlet(id int32) (*Input, store.Inlet) { return &e.Inputs[id>>1], id & 1 }
 
 // Receive deals with what the member of an inlet has just done.
 func (in *Input) Receive(via store.Inlet) Handler {
@@ -66,12 +62,12 @@ func (e *Engine) number(st *store.Store, via store.Inlet) Cell {
 }
 
 // ReceiveAfterWait is Receive after the selector was blocked, and so time has passed.
-func (e *Engine) ReceiveAfterWait(id int32) Handler {
+func (in *Input) ReceiveAfterWait(via store.Inlet) Handler {
+	e := in.e
 	e.wall.Refresh()
 	if e.watermark != nil {
 		e.watermark.RunOn()
 	}
-	in, via := e.Inlet(id)
 	return in.Receive(via)
 }
 
@@ -88,7 +84,7 @@ func (in *Input) ReceiveNow(via store.Inlet) (h Handler, received bool) {
 func (in *Input) announce(c Cell) {
 	e := in.e
 	if e.watermark != nil {
-		in.revive()
+		in.Revive()
 	}
 	if in.stamps != nil {
 		in.stamps.Hear()

@@ -12,7 +12,7 @@ func (in *Input) chooseShortcut(cls *class) {
 		in.makeDirect(cls, &e.patterns[plan.Number])
 	}
 	// In a burst no user code may run, and no other input may want a turn.
-	if cls == in.sole && cls.hooks != nil && !cls.match.Used && !cls.callsUser && len(e.Inputs) == 1 && in.Gate == nil {
+	if cls == in.sole && cls.hooks != nil && !cls.match.Used && !cls.callsUser && len(e.Inputs) == 1 && !in.Gated {
 		cls.entry = burst
 	}
 	in.plain = cls == in.sole && cls.entry != burst && e.watermark == nil

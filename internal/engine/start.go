@@ -99,9 +99,9 @@ const (
 	classWeight = 4
 )
 
-// Oversized reports whether less than a quarter of the index is in use. The values
-// removed since it was full then pay for building it again.
-func (e *Engine) Oversized() bool { return e.capacity >= 4*e.waiting+spareCapacity }
+// Oversized reports whether less than a sixteenth of the index is in use. The values
+// removed since it was full then pay for building it again, and hardly notice.
+func (e *Engine) Oversized() bool { return e.capacity >= 16*e.waiting+spareCapacity }
 
 func (e *Engine) checkSize() {
 	if e.Oversized() {

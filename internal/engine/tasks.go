@@ -28,14 +28,14 @@ func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
 // once but for after a guard, and the value to blame. It reports whether a task has been asked
 // for or a wall timer is set. If so, Step must be called before anything is received.
 func (e *Engine) BeginRound() bool {
-	e.wall.Refresh()
 	e.blamed.Cell = 0
-	return e.todo != 0 || e.wall.MayBeDue()
+	return e.todo != 0 || e.wall.InUse()
 }
 
 // Step does the most urgent thing, which may give a handler to run. It reports ready if
 // there was nothing, and a value may be received.
 func (e *Engine) Step() (h Handler, ready bool) {
+	e.wall.Refresh()
 	if e.watermark != nil {
 		e.watermark.RunOn()
 	}

@@ -82,7 +82,7 @@ func (e *Engine) startEventTime() {
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		nothingUnseen := in.stamps == nil || !in.stamps.HasUnseen()
-		if in.Ended() && nothingUnseen && (in.Gate == nil || !in.endNeedsPoll()) {
+		if in.Ended() && nothingUnseen && (!in.Gated || !in.endNeedsPoll()) {
 			in.setEndSeen()
 			in.MayEnd()
 		} else if in.stamps == nil {

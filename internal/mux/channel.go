@@ -50,7 +50,7 @@ func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 // would otherwise be woken for each single value, only to block again.
 //
 // Asking a channel for its length costs half as much as receiving. So a large one that was
-// not full is not asked again for a few values, which delays a long turn by an eighth at most.
+// not full is not asked again for a few values, which delays a long turn by a quarter at most.
 func (r *Recv[T]) Took() {
 	switch {
 	case r.unasked > 0:
@@ -61,7 +61,7 @@ func (r *Recv[T]) Took() {
 	case r.longTurn > 0 && len(r.C) >= r.nearlyFull:
 		r.extra = r.longTurn
 	default:
-		r.unasked = r.longTurn / 8
+		r.unasked = r.longTurn / 4
 	}
 	if r.extra > 0 && r.ring == &r.set.ready {
 		r.ring.head = &r.Member

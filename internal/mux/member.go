@@ -10,9 +10,10 @@ type Member struct {
 	channel    channel // nil for a queue
 	below      *Member // the next in set.woken
 
-	// ID lets the caller tell which member Poll or Wait has returned. The set does not
-	// read it. Joining resets it, so it must be set afterwards.
-	ID int32
+	// Tag and ID let the caller tell which member Poll or Wait has returned. The set does not
+	// read them. Joining resets them, so they must be set afterwards.
+	Tag any
+	ID  int32
 
 	paused, removed bool
 	closed          bool // a queue that has been found closed and empty
@@ -42,6 +43,16 @@ func (m *Member) Owner() Poller { return m.owner }
 
 // Poll has the owner do the member's operation.
 func (m *Member) Poll() bool { return m.owner.Poll() }
+
+// Gate has each poll of m do nothing unless open reports true.
+func (m *Member) Gate(open func() bool) { m.owner = &gated{open, m.owner} }
+
+type gated struct {
+	open  func() bool
+	owner Poller
+}
+
+func (g *gated) Poll() bool { return g.open() && g.owner.Poll() }
 
 // Active reports whether m is in a set and not paused.
 func (m *Member) Active() bool { return m.set != nil && !m.paused }
@@ -142,10 +153,7 @@ func (m *Member) Wake() {
 			continue
 		}
 		if top == &parked {
-			select {
-			case s.wake <- struct{}{}:
-			default:
-			}
+			signal(s.wake)
 		}
 		return
 	}

@@ -42,7 +42,7 @@ type Set struct {
 	// set is expected to have. Wait tries it first, to avoid reflection.
 	Typed Waiter
 
-	wake    chan struct{} // on which a queue's writer ends a Wait; made on first use
+	wake    chan struct{} // on which a queue's writer or a Bell ends a Wait; made on first use
 	scratch *reflecting   // made on first use
 }
 
@@ -51,6 +51,9 @@ type reflecting struct {
 	cases   []reflect.SelectCase
 	members []*Member // the member behind each of cases
 }
+
+// Reset makes s as good as new, but for its Bell. Its members must not be used again until they join.
+func (s *Set) Reset() { *s = Set{wake: s.wake} }
 
 // Open returns the number of members that are not paused and have not been seen
 // to close.

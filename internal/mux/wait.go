@@ -24,19 +24,18 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	if s.ready.len > 0 {
 		return nil
 	}
-	on := Interrupts{done: done, timeout: timeout}
 	if s.queues > 0 {
-		if s.wake == nil {
-			s.wake = make(chan struct{}, 1)
-		}
+		s.needWake()
 		if !s.woken.CompareAndSwap(nil, &parked) { // a queue has woken since Poll
 			return nil
 		}
-		on.wake = s.wake
 	}
+	on := Interrupts{done, s.wake, timeout}
 	switch {
 	case s.idle.len > 0:
 		return s.waitChannels(on)
+	case timeout == nil && done == nil:
+		<-on.wake
 	case timeout == nil:
 		select {
 		case <-on.done:
@@ -51,6 +50,27 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	}
 	s.unpark()
 	return nil
+}
+
+func (s *Set) needWake() {
+	if s.wake == nil {
+		s.wake = make(chan struct{}, 1)
+	}
+}
+
+// Bell returns a function that any goroutine may call to end the Wait that is blocked, or else
+// the next one.
+func (s *Set) Bell() (ring func()) {
+	s.needWake()
+	wake := s.wake
+	return func() { signal(wake) }
+}
+
+func signal(wake chan<- struct{}) {
+	select {
+	case wake <- struct{}{}:
+	default:
+	}
 }
 
 // waitChannels blocks in the cheapest way that fits the idle channels: with the types

@@ -62,7 +62,7 @@ func (g *gate) init(in *engine.Input) {
 		Retry:  func() { g.update() },
 	}
 	in.AddPause(&g.pause)
-	in.Gate = g.update
+	in.Gate(g.update)
 }
 
 // update asks the conditions, and reports whether the gate is open.

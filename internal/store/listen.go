@@ -12,21 +12,28 @@ import (
 	"github.com/joinery/joinery/internal/queue"
 )
 
-// Listen adds one inlet to a set, as the member with the given ID. The store must not be
+// Listen adds one inlet to a set, as a member with the tag, and the inlet as its ID. The store must not be
 // listening to it already, and must listen to its queue if it does to its channel.
 //
 // The queue of any source but a Mailbox is closed from the start, and usually empty. Its
 // first poll would only report that. If quietly is set, that poll is saved.
-func (st *Store) Listen(set *mux.Set, via Inlet, id int32, quietly bool) {
-	st.typed.listen(set, via, quietly)
-	st.typed.member(via).ID = id
+func (st *Store) Listen(set *mux.Set, via Inlet, tag any, quietly bool) {
+	m := st.typed.listen(set, via, quietly)
+	m.Tag, m.ID = tag, via
 }
 
-// Unlisten detaches the store from its set, if it has one, and clears Gate. The members
+// Unlisten detaches the store from its set, if it has one, and takes away its gate. The members
 // are reset without being unlinked, so that set must not be used again.
 func (st *Store) Unlisten() {
-	st.Gate = nil
+	st.Gated = false
 	st.typed.unlisten()
+}
+
+// Gate has open called before each receive, which it prevents by returning false.
+func (st *Store) Gate(open func() bool) {
+	st.Gated = true
+	st.typed.member(ViaChannel).Gate(open)
+	st.typed.member(ViaQueue).Gate(open)
 }
 
 // Pause stops the receiving from one inlet, or starts it again if paused is false.
@@ -87,15 +94,16 @@ func (b *Buffer[T]) member(via Inlet) *mux.Member {
 	return &b.reader
 }
 
-func (b *Buffer[T]) listen(set *mux.Set, via Inlet, quietly bool) {
+func (b *Buffer[T]) listen(set *mux.Set, via Inlet, quietly bool) *mux.Member {
 	if via == ViaChannel {
 		b.recv.Join(set, b)
-		return
+		return &b.recv.Member
 	}
 	b.reader.JoinQueue(set, (*reader[T])(b))
 	if quietly && b.Origin != Mailbox && !b.Queue.Ready() && b.Queue.Refill(&b.reader) == queue.Ended {
 		b.reader.Sleep(true)
 	}
+	return &b.reader
 }
 
 func (b *Buffer[T]) unlisten() {
@@ -107,9 +115,6 @@ func (b *Buffer[T]) unlisten() {
 
 // Poll implements mux.Poller for the channel: it stages a value or notes the close.
 func (b *Buffer[T]) Poll() bool {
-	if b.Gate != nil && !b.Gate() {
-		return false
-	}
 	select {
 	case v, ok := <-b.recv.C:
 		if ok {
@@ -148,9 +153,6 @@ type reader[T any] Buffer[T]
 // the queue.
 func (r *reader[T]) Poll() bool {
 	b := (*Buffer[T])(r)
-	if b.Gate != nil && !b.Gate() {
-		return false
-	}
 	if !b.Queue.Ready() {
 		switch found := b.Queue.Refill(&b.reader); found {
 		case queue.Crowded:

@@ -94,7 +94,7 @@ func TestPauseAndGateHoldValuesBack(t *testing.T) {
 	st.Pause(store.ViaChannel, false)
 
 	v.Put(20, false)
-	st.Gate = func() bool { return false }
+	st.Gate(func() bool { return false })
 	require.Nil(t, set.Poll())
 	require.Equal(t, [2]int{1, 1}, st.Lens())
 

@@ -71,6 +71,7 @@ type Store struct {
 	// and tries to make room.
 	Crowded bool
 	Origin  Origin
+	Gated   bool // see Gate
 	Open    bool // there is a channel, and it has not been seen to close
 
 	Last  [2]uint64 // by inlet: the sequence number of the last value that came from it
@@ -87,8 +88,6 @@ type Store struct {
 	typed typed  // the Buffer that this is part of
 	cells cells  // the same, or for a mailbox what also minds its bound
 
-	// Gate, unless nil, is called before each receive, and prevents it by returning false.
-	Gate func() bool
 	// Owner is the claim of the selector that may use the store, or nil.
 	Owner atomic.Pointer[Claim]
 	// Notes is what one selector leaves for the next, or nil. See Note.
@@ -130,7 +129,7 @@ func (st *Store) Note() *Notes {
 // typed is how a Store calls the code that needs the element type. It is a *Buffer[T].
 type typed interface {
 	member(via Inlet) *mux.Member
-	listen(set *mux.Set, via Inlet, quietly bool)
+	listen(set *mux.Set, via Inlet, quietly bool) *mux.Member
 	unlisten()
 	lens() (channel, queued int, closed bool)
 	queuedTypes() map[reflect.Type]int

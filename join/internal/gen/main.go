@@ -60,9 +60,7 @@ func (p {{$p}}) Do(handler func({{.List "$T"}}) error) Case {
 		h.shape.Guard = func(m []engine.Handle) bool { return guard({{.List "h.$v.get(m, nil)"}}) }
 	}
 {{- if eq . 1}}
-	if h.a.view != nil {
-		h.shape.Direct = (*direct[A])(h)
-	}
+	h.shape.Direct = h.direct()
 {{- end}}
 	return h.shape.end(p.draft, handler == nil)
 }

@@ -41,10 +41,14 @@ func add[T any](p *shape, t Term[T]) getter[T] {
 
 func (s Source[T]) addTo(p *shape) getter[T] {
 	v, at := s.view(), p.addSlot(s.untyped(), 1)
-	if v != nil && v.Own != nil {
-		return getter[T]{own: v.Own, at: at, view: v}
+	switch {
+	case v == nil:
+		return getter[T]{} // the pattern will be refused
+	case v.Own != nil:
+		return getter[T]{own: v.Own, at: at}
 	}
-	return getter[T]{view: v, read: func(match []engine.Handle, _ [][]engine.Handle) T { return v.At(store.Cell(match[at])) }}
+	cast := v.Reader()
+	return getter[T]{view: v, read: func(match []engine.Handle, _ [][]engine.Handle) T { return cast.At(store.Cell(match[at])) }}
 }
 
 // A term is any Term but a Source.

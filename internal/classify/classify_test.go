@@ -32,13 +32,13 @@ func TestAFilterIsAskedOnceAndOnlyIfItMatters(t *testing.T) {
 	views := []*store.Typed[int]{filter(even, "3", 3), even}
 
 	var tree classify.Tree
-	tree.Init(whole.Store, false)
+	tree.Init(whole.Store, false, stage(whole, 1))
 	classes := int32(0)
 	classOf := func(n int) int32 {
 		asked = nil
 		c := stage(whole, n)
 		end := tree.Walk(c)
-		if end.Class == 0 {
+		if end.Class == nil {
 			path := classify.NewPath(end, c)
 			for _, v := range views {
 				path.Passes(v.Filter)
@@ -47,7 +47,7 @@ func TestAFilterIsAskedOnceAndOnlyIfItMatters(t *testing.T) {
 			end = path.End
 			end.Class = classes
 		}
-		return end.Class
+		return end.Class.(int32)
 	}
 	for _, step := range []struct {
 		n     int
@@ -65,7 +65,7 @@ func TestAFilterIsAskedOnceAndOnlyIfItMatters(t *testing.T) {
 func TestEachDynamicTypeIsFoundAgain(t *testing.T) {
 	whole := store.New[any](store.Values, nil)
 	var tree classify.Tree
-	tree.Init(whole.Store, true)
+	tree.Init(whole.Store, true, stage(whole, nil))
 	values := []any{nil}
 	for n := range 20 { // more than are kept in a list
 		values = append(values, reflect.Zero(reflect.ArrayOf(n, reflect.TypeFor[int]())).Interface())

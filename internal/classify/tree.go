@@ -18,7 +18,7 @@ type Tree struct {
 	dynamic bool
 
 	first  Type  // most sources have no other, and so it takes no allocation
-	last   *Type // that of the last look-up; nil before it
+	last   *Type // that of the last look-up
 	others []*Type
 	byID   map[uintptr]*Type // replaces others when they are many
 }
@@ -33,29 +33,39 @@ type Type struct {
 	Admitted, Skipped uint64
 
 	id   uintptr
-	then *Type // the one that was looked up after it last time, or itself
+	test store.TypeTest // nil until Learn finds one
+	then *Type          // the one that was looked up after it last time, or itself
 }
 
 // A Node either asks a filter, or is the end of the path for one class.
 type Node struct {
-	// Class is the owner's number for that class, from 1. It is 0 until the owner sets it.
-	Class int32
+	// Class is the owner's state for that class. It is nil until the owner sets it.
+	Class any
 
 	filter *store.Filter
 	next   *[2]Node // for a value that fails the filter, and one that passes
 	parent *Node
 }
 
-// Init readies the tree for a store. Dynamic says whether its values' types matter.
-func (t *Tree) Init(st *store.Store, dynamic bool) {
+// Init readies the tree for a store. Dynamic says whether its values' types matter, and
+// c has the first value that it will be asked about.
+func (t *Tree) Init(st *store.Store, dynamic bool, c store.Cell) {
 	t.store = st
 	t.dynamic = dynamic
+	t.first.init(t.dynamicType(c))
+	t.last = &t.first
 }
 
 // Walk runs the known filters on a value. If the node that it comes to has no class, the
 // value is the first of its own, and a [Path] from there must find out the rest.
 func (t *Tree) Walk(c store.Cell) *Node {
-	n := &t.TypeOf(c).Root
+	typ := t.last.then
+	if typ.test != nil && typ.test.HasType(c) {
+		t.last = typ
+	} else {
+		typ = t.TypeOf(c)
+	}
+	n := &typ.Root
 	for n.filter != nil {
 		n = n.after(n.filter.Keep(c))
 	}
@@ -72,21 +82,19 @@ func (n *Node) after(passed bool) *Node {
 // TypeOf returns the type of a value. It guesses first, since types tend to come in runs
 // or in rounds.
 func (t *Tree) TypeOf(c store.Cell) *Type {
-	var dynamic reflect.Type
-	if t.dynamic {
-		dynamic = t.store.TypeOf(c)
-	}
-	last := t.last
-	if last == nil {
-		t.first.init(dynamic)
-		t.last = &t.first
-		return t.last
-	}
+	dynamic, last := t.dynamicType(c), t.last
 	if last.then.Dynamic != dynamic {
 		last.then = t.lookUp(dynamic)
 	}
 	t.last = last.then
 	return t.last
+}
+
+func (t *Tree) dynamicType(c store.Cell) reflect.Type {
+	if !t.dynamic {
+		return nil
+	}
+	return t.store.TypeOf(c)
 }
 
 // Last returns the type that Walk or TypeOf found last.
@@ -96,6 +104,13 @@ func (typ *Type) init(dynamic reflect.Type) {
 	typ.Dynamic = dynamic
 	typ.id = idOf(dynamic)
 	typ.then = typ
+}
+
+// Learn is given a view that allows the type, which may have a quick way to recognise it.
+func (typ *Type) Learn(v *store.View) {
+	if v.Test != nil {
+		typ.test = v.Test
+	}
 }
 
 // idOf returns the address of a type, which is several times as quick to look up.

@@ -43,6 +43,9 @@ type Timer struct {
 // Before implements index.Item.
 func (t *Timer) Before(u *Timer) bool { return t.deadline.Before(u.deadline) }
 
+// IsDueBefore reports whether the timer is set, for a time before at. Arming it for at is then needless.
+func (t *Timer) IsDueBefore(at Instant) bool { return t.InHeap() && t.deadline.At.Before(at) }
+
 // timers are those of one clock, the earliest first.
 type timers struct{ index.Heap[*Timer] }
 

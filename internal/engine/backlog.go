@@ -75,7 +75,7 @@ func (e *Engine) nextStored() Ref {
 
 // admitStored returns the class of a waiting value, which it admits if need be.
 func (in *Input) admitStored(c Cell) *class {
-	if in.Seq[c] > in.stored || in.Seq[c] <= in.tree().TypeOf(c).Admitted {
+	if in.Seq[c] > in.stored || in.Seq[c] <= in.typeOf(c).Admitted {
 		return in.classOf(c)
 	}
 	cls := in.classify(c)

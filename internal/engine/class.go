@@ -48,12 +48,22 @@ type catalog struct {
 	numbers *[]int32 // likewise, by cell: the number of the class of an admitted value
 }
 
-func (in *Input) tree() *classify.Tree {
+// needCatalog is called before the tree is asked about a value.
+func (in *Input) needCatalog(c Cell) {
 	if in.catalog == nil {
-		in.catalog = new(catalog)
-		in.catalog.tree.Init(in.Store, in.dynamic)
+		in.newCatalog(c)
 	}
-	return &in.catalog.tree
+}
+
+func (in *Input) newCatalog(c Cell) {
+	in.catalog = new(catalog)
+	in.catalog.tree.Init(in.Store, in.dynamic, c)
+}
+
+// typeOf returns what is known of the dynamic type of a value.
+func (in *Input) typeOf(c Cell) *classify.Type {
+	in.needCatalog(c)
+	return in.catalog.tree.TypeOf(c)
 }
 
 // classify runs the filters on a value.
@@ -61,11 +71,12 @@ func (in *Input) classify(c Cell) *class {
 	if in.sole != nil {
 		return in.sole
 	}
-	end := in.tree().Walk(c)
-	if end.Class == 0 {
-		return in.newClass(end, c)
+	in.needCatalog(c)
+	end := in.catalog.tree.Walk(c)
+	if cls, known := end.Class.(*class); known {
+		return cls
 	}
-	return in.catalog.classes[end.Class-1]
+	return in.newClass(end, c)
 }
 
 // classOf returns the class of a value that has been admitted.
@@ -101,7 +112,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 
 	if path.Filtered() || in.dynamic {
 		in.numberClass(cls)
-		path.End.Class = cls.number
+		path.End.Class = cls
 	} else {
 		in.sole = cls
 	}
@@ -114,27 +125,17 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	if in.stats != nil {
 		in.countClass(cls, slots)
 	}
-	in.noteTracking(cls)
+	if len(cls.onSettle) > 0 && (len(cls.hooks.onLeave[Eligible]) > 1 || cls.match.Used || cls.waiting != nil) {
+		in.trackedTwice = true
+	}
 	for _, b := range slots {
 		e.prepare(b, cls)
+		cls.typ.Learn(b.View)
 	}
 	if cls.entry == offered {
 		in.chooseShortcut(cls)
 	}
 	return cls
-}
-
-// isTracked reports whether anything but the tables and the matcher must hear when a value leaves.
-func (cls *class) isTracked() bool { return cls.hooks != nil || cls.waiting != nil }
-
-// noteTracking works out which steps a removal may skip, given one more class.
-func (in *Input) noteTracking(cls *class) {
-	in.tracked = in.tracked || cls.isTracked()
-	if len(cls.onSettle) > 0 {
-		ts := &cls.hooks.trackers
-		others := len(ts[Admitted]) + len(ts[Settled]) + len(ts[Eligible]) - 1
-		in.trackedTwice = in.trackedTwice || others > 0 || cls.match.Used || cls.waiting != nil
-	}
 }
 
 func (in *Input) numberClass(cls *class) {
@@ -154,6 +155,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	for _, c := range in.hooks.covers {
 		if c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
+			cls.typ.Learn(c.View)
 			cls.callsUser = cls.callsUser || c.Traits&NoUserCode == 0
 			accepted = accepted || c.Traits&Accepts != 0
 		}
@@ -176,6 +178,11 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	}
 	if fallsBack { // no value will wait, so the other hooks would only cost time
 		h = &Hooks{clock: h.clock, stamp: h.stamp, checks: h.checks, screens: h.screens}
+	}
+	var earlier []Tracker
+	for phase, own := range h.trackers {
+		earlier = append(slices.Clip(own), earlier...)
+		h.onLeave[phase] = earlier
 	}
 	cls.hooks = h
 	cls.stamped = h.stamp != nil

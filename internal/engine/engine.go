@@ -100,13 +100,11 @@ type Input struct {
 
 // inputState is an input's part of the index.
 type inputState struct {
-	plain     bool // see IsPlain
-	announced bool // the event clock or the Watcher is told of each arrival
-	endSeen   bool // it was seen to have ended, and no Put has been noticed since
-	full      bool // it is paused because too many values wait
-
-	tracked      bool // one of its classes isTracked
-	trackedTwice bool // one that has a tracker of settled values is in more of the index
+	plain        bool // see IsPlain
+	announced    bool // the event clock or the Watcher is told of each arrival
+	endSeen      bool // it was seen to have ended, and no Put has been noticed since
+	full         bool // it is paused because too many values wait
+	trackedTwice bool // a class that has a tracker of settled values is also in some other part of the index
 
 	bound int // how many values may wait
 	// Values up to this sequence number were stored before their turn to be offered, and

@@ -21,6 +21,7 @@ type Hooks struct {
 	stamp func(Cell) time.Time // nil on the wall clock
 
 	trackers   [phases][]Tracker
+	onLeave    [phases][]Tracker // those of each phase, and then those of the earlier ones
 	checks     []func(Cell) bool
 	screens    []Screen
 	holds      []func(Cell) bool

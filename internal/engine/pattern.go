@@ -33,7 +33,6 @@ type pattern struct {
 type patternState struct {
 	removal   removal   // of one match
 	fewInputs [2]*Input // the array behind removal.inputs, if they fit
-	tracked   bool      // it has a Gather, or a class that isTracked
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler
 }
@@ -55,12 +54,11 @@ func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Nu
 // prepare works out what a match needs, given one more class that suits a slot of its pattern.
 func (e *Engine) prepare(b *match.Binding, cls *class) {
 	p := &e.patterns[b.Plan.Number]
-	if p.removal.pattern == nil {
-		p.removal = removal{kind: watch.Matched, handles: p.Match, pattern: p, hasLists: len(p.gathers) > 0}
-		p.tracked = len(p.gathers) > 0
+	r := &p.removal
+	if r.pattern == nil {
+		*r = removal{kind: watch.Matched, handles: p.Match, pattern: p, hasLists: len(p.gathers) > 0, forgetFrom: int32(p.Size)}
 	}
 	cls.mayBeKept = cls.mayBeKept || b.Keep
-	p.tracked = p.tracked || !b.Keep && cls.isTracked()
 	// The one value of a one-slot match has been checked a moment ago.
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
 		p.checked = true
@@ -68,8 +66,13 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	if p.checked || e.hasSlowGuard(p) {
 		p.Doubt()
 	}
-	p.removal.leftTable = p.Takes()
-	p.removal.unindexed = p.Takes() && !p.tracked
+	r.leftTable = p.Takes()
+	if !r.leftTable {
+		r.forgetFrom, r.forgetTo = 0, int32(p.Size)
+	} else if !b.Keep && (cls.hooks != nil || cls.waiting != nil) {
+		r.forgetFrom, r.forgetTo = min(r.forgetFrom, b.At), max(r.forgetTo, b.At+b.Count)
+	}
+	r.unindexed = r.forgetTo == 0 && !r.hasLists
 	// A large pattern may never fill, so it does not pay for the rest before its first match.
 	if p.Size <= len(p.fewInputs) || p.removal.inputs != nil {
 		e.finishPreparing(p)

@@ -22,9 +22,9 @@ func (in *Input) Receive(via store.Inlet) Handler {
 	}
 
 	in.e.blamed = Value{in, c}
-	cls := in.sole
-	if cls == nil {
-		cls = in.classify(c)
+	cls := in.classify(c)
+	if cls.entry == offered && !in.e.mayBeDue() {
+		return in.offer(c, cls)
 	}
 	if cls.entry == admitted {
 		if in.Staged {

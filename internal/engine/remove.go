@@ -21,6 +21,8 @@ type removal struct {
 	leftTable bool
 	// hasLists is set if there are values that fill no slot.
 	hasLists bool
+	// The places of a match outside this range have values that need no forgetting.
+	forgetFrom, forgetTo int32
 	// unindexed is set if the values are in no other part of the index.
 	unindexed bool
 }
@@ -40,10 +42,11 @@ func (e *Engine) remove(r *removal) {
 		case in == nil:
 		case c == in.Next:
 			in.Unstage()
-		case in.HasLanes() || in.full:
+		case in.full:
 			in.freeAll(r.handles[i : i+1])
 		default:
 			in.countWaiting(-1)
+			in.LeaveLane(c)
 			in.Vacate(c)
 			in.Clear(c)
 		}
@@ -63,9 +66,9 @@ func (r *removal) forget() {
 		r.from.forgetList(r.handles, r.except)
 		return
 	}
-	for i, in := range r.inputs {
+	for i := r.forgetFrom; i < r.forgetTo; i++ {
 		// A value that is still staged has never been in the index.
-		if c := Cell(r.handles[i]); in != nil && c != in.Next && (in.tracked || !r.leftTable) {
+		if in, c := r.inputs[i], Cell(r.handles[i]); in != nil && c != in.Next {
 			in.forget(c, r.leftTable, nil)
 		}
 	}
@@ -108,32 +111,28 @@ func (in *Input) forget(c Cell, leftTable bool, except Tracker) {
 	}
 	cls := in.classOf(c)
 	in.count(cls, -1)
-	h := cls.hooks
-	settled := seq <= cls.settled
-	eligible := settled && (!cls.mayHold || (*in.hooks.eligible)[c])
-	if eligible && cls.match.Used && !leftTable {
+	reached := Eligible
+	if seq > cls.settled {
+		reached = Admitted
+	} else if cls.mayHold && !(*in.hooks.eligible)[c] {
+		reached = Settled
+	} else if !leftTable && cls.match.Used {
 		cls.match.Remove(c)
 	}
-	if h == nil {
+	if cls.hooks == nil {
 		return
 	}
-	for i := 0; eligible && i < len(h.trackers[Eligible]); i++ {
-		h.trackers[Eligible][i].Remove(c)
-	}
-	for i := 0; settled && i < len(h.trackers[Settled]); i++ {
-		if t := h.trackers[Settled][i]; t != except {
+	for _, t := range cls.hooks.onLeave[reached] {
+		if t != except {
 			t.Remove(c)
 		}
-	}
-	for _, t := range h.trackers[Admitted] {
-		t.Remove(c)
 	}
 }
 
 // wasAdmitted reports whether a value of the backlog that is leaving is in the index. It also
 // uncounts one that the replay has skipped, which was counted but never admitted.
 func (in *Input) wasAdmitted(c Cell) bool {
-	t := in.tree().TypeOf(c)
+	t := in.typeOf(c)
 	if in.Seq[c] <= t.Skipped {
 		in.count(in.classify(c), -1) // which runs no filter, for such a type
 		return false

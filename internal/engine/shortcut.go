@@ -54,7 +54,7 @@ func (in *Input) Direct(via store.Inlet) Handler {
 func (in *Input) Offer() Handler { return in.offer(in.Next, in.sole) }
 
 // maxBurst is the most values that are received with one reading of the clock.
-const maxBurst = 32
+const maxBurst = 64
 
 // receiveBurst has a value stay, and goes on receiving from its inlet. Next to no time passes
 // between those values, so the loop's look at the clock and the context is left out, which

@@ -40,9 +40,16 @@ func (e *Engine) Step() (h Handler, ready bool) {
 		e.watermark.RunOn()
 	}
 	// This is spelled out so that a timer that is not due costs no call but that for the time.
-	if w := &e.wall; w.MayBeDue() && w.Now() >= w.Wakeup() && w.HasDue() {
+	if w := &e.wall; w.InUse() && w.Now() >= w.Wakeup() && w.HasDue() {
 		e.Ask(task.Deadline)
 	}
+	if e.todo == 0 {
+		return nil, true
+	}
+	return e.doFirst()
+}
+
+func (e *Engine) doFirst() (h Handler, ready bool) {
 	for todo := e.todo; todo != 0; todo.Clear(todo.First()) {
 		t := todo.First()
 		if t == task.Repair || t == task.Rebuild {

@@ -93,8 +93,11 @@ func AppendList[C ~int32 | ~int64](cells []C, l *Lists, head Cell) []C {
 		return cells
 	}
 	cells = append(cells, C(head))
-	links := l.links
-	for c := l.Next(head, head); c != 0 && c != head; c = links[c].next {
+	links, c := l.links, l.Next(head, head)
+	if c == 0 {
+		return cells
+	}
+	for ; c != head; c = links[c].next {
 		cells = append(cells, C(c))
 	}
 	return cells

@@ -46,6 +46,9 @@ func (o *Order) Add(q *Queue, c Cell) {
 	o.rise(q.heap, len(q.heap)-1, c)
 }
 
+// Append is Add for a cell that sorts after all those in q.
+func (o *Order) Append(q *Queue, c Cell) { o.Lists.Push(&q.head, c) }
+
 // Remove takes c out of q, which has it. It never passes c to Less, so the value in
 // that cell may be gone already.
 func (o *Order) Remove(q *Queue, c Cell) {
@@ -60,14 +63,7 @@ func (o *Order) Remove(q *Queue, c Cell) {
 	if hole < n {
 		// The last cell fills the hole. It probably belongs near the bottom, so it takes
 		// fewer comparisons to move the hole down to a leaf and let the cell rise from there.
-		for child := 2*hole + 1; child < n; child = 2*hole + 1 {
-			if child+1 < n && o.Less(q.heap[child+1], q.heap[child]) {
-				child++
-			}
-			o.put(q.heap, hole, q.heap[child])
-			hole = child
-		}
-		o.rise(q.heap, hole, last)
+		o.rise(q.heap, o.sink(q, hole), last)
 	}
 	// Shrink a heap that is mostly unused. Otherwise every queue that has ever had a
 	// burst would keep the memory for it.
@@ -76,10 +72,31 @@ func (o *Order) Remove(q *Queue, c Cell) {
 	}
 }
 
+// sink moves a hole in the heap down to a leaf, and returns its index.
+func (o *Order) sink(q *Queue, hole int) int {
+	for {
+		child := 2*hole + 1
+		if child >= len(q.heap) {
+			return hole
+		}
+		if child+1 < len(q.heap) && o.Less(q.heap[child+1], q.heap[child]) {
+			child++
+		}
+		o.put(q.heap, hole, q.heap[child])
+		hole = child
+	}
+}
+
 // rise puts c in the hole at index i, or as far above it as c belongs.
 func (o *Order) rise(heap []Cell, i int, c Cell) {
-	for ; i > 0 && o.Less(c, heap[(i-1)/2]); i = (i - 1) / 2 {
-		o.put(heap, i, heap[(i-1)/2])
+	for i > 0 {
+		parent := (i - 1) >> 1
+		above := heap[parent]
+		if !o.Less(c, above) {
+			break
+		}
+		o.put(heap, i, above)
+		i = parent
 	}
 	o.put(heap, i, c)
 }

@@ -52,16 +52,18 @@ type expiryQueue struct {
 	timer  clock.Timer
 	queue  index.Queue
 	order  index.Order
-	number int32        // for queueOf
-	oldest stats.Oldest // shows the age of its first, unless that has named its deadline
+	latest clock.Deadline // of all that it has had; most come in order, and then need no other comparison
+	number int32          // for queueOf
+	oldest stats.Oldest   // shows the age of its first, unless that has named its deadline
 }
 
 // A lifetime is the rules that cover one class. It gives each value its deadline.
 type lifetime struct {
 	all      *expiries
 	clock    *clock.Clock
-	shortest *expiry   // of those with a duration
-	naming   []*expiry // those with At
+	shortest *expiry      // of those with a duration
+	naming   []*expiry    // those with At
+	only     *expiryQueue // that of all its values, if no rule has At; nil before the first
 }
 
 // expirer does the tasks of all the Expire rules of a selector.
@@ -111,8 +113,18 @@ func (x *expiry) cover(h *engine.Hooks) {
 
 // Add implements engine.Tracker.
 func (l *lifetime) Add(c Cell) {
+	if l.only != nil {
+		l.only.add(c)
+	} else {
+		l.choose(c)
+	}
+}
+
+// choose adds a value to the queue of the rule that is due first for it.
+func (l *lifetime) choose(c Cell) {
 	if len(l.naming) == 0 {
-		l.shortest.queueOn(l.clock).add(c)
+		l.only = l.shortest.queueOn(l.clock)
+		l.only.add(c)
 		return
 	}
 	all := l.all
@@ -151,14 +163,16 @@ func (l *lifetime) earliest(c Cell) (first *expiry, due clock.Instant) {
 // Remove implements engine.Tracker.
 func (l *lifetime) Remove(c Cell) {
 	if q := l.queueOf(c); q != nil {
-		q.remove(c)
+		q.order.Remove(&q.queue, c)
+		q.clock.Timed--
+		q.oldest.Changed()
 	}
 }
 
 // queueOf returns the queue that an admitted value is in, or nil.
 func (l *lifetime) queueOf(c Cell) *expiryQueue {
-	if len(l.naming) == 0 {
-		return l.shortest.queues[l.clock.Number()]
+	if l.only != nil {
+		return l.only
 	}
 	if n := (*l.all.queueOf)[c]; n > 0 {
 		return l.all.queues[n-1]
@@ -197,6 +211,7 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 		all.column = all.in.Pool().Column(nil)
 	}
 	q := &expiryQueue{expiry: x, clock: k, number: int32(len(all.queues) + 1)}
+	q.latest.At = clock.LongAgo
 	q.timer.Alarm = q
 	q.order.Lists = &all.column.Lists
 	q.order.Less = func(a, b Cell) bool { return q.deadline(a).Before(q.deadline(b)) }
@@ -219,19 +234,22 @@ func (q *expiryQueue) deadline(c Cell) clock.Deadline {
 // add queues a value. That reads its deadline through Clock.Began, which notes when its wait
 // began if no selector has yet.
 func (q *expiryQueue) add(c Cell) {
-	wasEmpty := q.queue.Empty()
-	q.order.Add(&q.queue, c)
+	d, isFirst := q.deadline(c), q.queue.Empty()
 	q.clock.Timed++
-	if wasEmpty || q.order.First(&q.queue) == c {
-		q.clock.Arm(&q.timer, q.deadline(c))
-		q.oldest.Changed()
+	if d.Before(q.latest) {
+		q.order.Add(&q.queue, c)
+		isFirst = q.order.First(&q.queue) == c
+	} else {
+		q.latest = d
+		q.order.Append(&q.queue, c)
 	}
-}
-
-func (q *expiryQueue) remove(c Cell) {
-	q.order.Remove(&q.queue, c)
-	q.clock.Timed--
+	if !isFirst {
+		return
+	}
 	q.oldest.Changed()
+	if !q.timer.IsDueBefore(d.At) {
+		q.clock.Arm(&q.timer, d)
+	}
 }
 
 func (q *expiryQueue) firstBegan() (at clock.Instant, waits bool) {

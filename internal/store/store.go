@@ -214,28 +214,37 @@ func (st *Store) Unstage() {
 	st.cells.clear(st.Next)
 }
 
-// Free drops a waiting value, and gives up its place in a bounded mailbox.
+// Free drops a waiting value, and gives up its place in a bounded mailbox. Its three steps
+// are exported because each can be inlined, and it cannot.
 func (st *Store) Free(c Cell) {
-	if st.lanes != nil {
-		st.lanes.remove(c)
-	}
+	st.LeaveLane(c)
 	st.Vacate(c)
 	st.Clear(c)
 }
 
-// FreeAll is Free for many values, which the low 32 bits of the handles name.
+// FreeAll is Free for many values.
 func (st *Store) FreeAll(handles []matchers.Handle) {
-	for _, h := range handles {
-		st.Vacate(Cell(h))
-	}
 	for i := 0; st.lanes != nil && i < len(handles); i++ {
 		st.lanes.remove(Cell(handles[i]))
 	}
+	seqs, since := st.Seq, st.Since
+	for _, h := range handles {
+		c := uint32(h)
+		seqs[c] = 0
+		if int(c) < len(since) {
+			since[c] = 0
+		}
+	}
+	st.Live -= len(handles)
 	st.cells.clearAll(handles)
 }
 
-// HasLanes reports whether Free does more than Vacate and Clear, which can be inlined.
-func (st *Store) HasLanes() bool { return st.lanes != nil }
+// LeaveLane takes a waiting value out of its lane, if there are lanes.
+func (st *Store) LeaveLane(c Cell) {
+	if st.lanes != nil {
+		st.lanes.remove(c)
+	}
+}
 
 // Vacate makes the cell of a waiting value free.
 func (st *Store) Vacate(c Cell) {

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -21,8 +20,7 @@ func (s Source[T]) View() *Typed[T] { return s.v }
 // A Typed is a [View] with its element type, through which values are read and put.
 type Typed[T any] struct {
 	View
-	// Exactly one of Own and cast is set: Own if the store keeps its values as T, and
-	// cast if the view has been through As.
+	// Own is set if the store keeps its values as T, and cast if the view has been through As.
 	Own  *Buffer[T]
 	cast *cast[T]
 	// keep combines the filters since the last As, or is nil. It is for queued values,
@@ -30,21 +28,16 @@ type Typed[T any] struct {
 	keep func(T) bool
 }
 
-// A cast reads and writes the values of a view made by As, through the view that it was
-// made from. Its functions hide the element type of that one.
-type cast[T any] struct {
-	get    func(Cell) T
-	put    func(v T, now bool)
-	queued func(yield func(position int, v T))
-}
-
 // At returns the value in a cell, whose dynamic type the view must allow.
 func (v *Typed[T]) At(c Cell) T {
 	if v.Own != nil {
 		return v.Own.Vals[c]
 	}
-	return v.cast.get(c)
+	return v.cast.At(c)
 }
+
+// Reader returns what At calls, for a view that has been through As.
+func (v *Typed[T]) Reader() Reader[T] { return v.cast.Reader }
 
 // Put adds t to the source, whether or not it passes the view's filters. It goes to the
 // queue, or if now is set it waits at once.
@@ -111,8 +104,8 @@ func By[T any, K comparable](v Typed[T], of func(T) K) *Typed[T] {
 			if own := v.Own; own != nil {
 				return func(c Cell) index.Row { return t.Row(of(own.Vals[c])) }
 			}
-			get := v.cast.get
-			return func(c Cell) index.Row { return t.Row(of(get(c))) }
+			cast := v.cast.Reader
+			return func(c Cell) index.Row { return t.Row(of(cast.At(c))) }
 		},
 	}
 	switch {
@@ -123,45 +116,4 @@ func By[T any, K comparable](v Typed[T], of func(T) K) *Typed[T] {
 	}
 	v.Keys = append(slices.Clip(v.Keys), k)
 	return &v
-}
-
-// As returns the view of those values of from that are a U. It keeps the filters and keys
-// of from, but not its name.
-func As[U, T any](from *Typed[T]) *Typed[U] {
-	v := &Typed[U]{View: from.View}
-	v.Elem = reflect.TypeFor[U]()
-	if v.Words != nil {
-		v.Words = &Words{SourceName: v.SourceName, Flaw: v.Flaw}
-	}
-	for _, t := range append([]reflect.Type{from.Store.Elem}, from.Casts...) {
-		if !compatible(t, v.Elem) {
-			v.fail("As can never hold: no %v is a %v", t, v.Elem)
-		}
-	}
-	// The values of any other store all have one type, which has just been checked.
-	if from.Store.Elem.Kind() == reflect.Interface {
-		v.Casts = append(slices.Clip(from.Casts), v.Elem)
-	}
-	v.cast = &cast[U]{
-		put: func(u U, now bool) {
-			t, ok := any(u).(T)
-			if !ok && any(u) != nil {
-				panic(fmt.Sprintf("join: Put of a %T on a source of %v", u, from.Elem))
-			}
-			from.Put(t, now)
-		},
-		queued: func(yield func(int, U)) {
-			from.queued(func(i int, t T) {
-				if u, ok := any(t).(U); ok {
-					yield(i, u)
-				}
-			})
-		},
-	}
-	if own := from.Own; own != nil {
-		v.cast.get = func(c Cell) U { return any(own.Vals[c]).(U) }
-	} else {
-		v.cast.get = func(c Cell) U { return any(from.At(c)).(U) }
-	}
-	return v
 }

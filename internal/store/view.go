@@ -20,6 +20,7 @@ type View struct {
 	Casts  []reflect.Type // what the dynamic type must be, or implement
 	Filter *Filter        // the last one applied, or nil
 	Keys   []*Key         // each of a different type
+	Test   TypeTest       // nil unless its first cast is to a type that is no interface
 	*Words                // nil if it has no name or flaw; see Said
 }
 

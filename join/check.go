@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -17,7 +16,7 @@ import (
 func (c Case) mistake(i int, flaw string) error {
 	var what string
 	switch {
-	case c.shape != nil && len(c.shape.Slots)+len(c.shape.Gathers) > 0:
+	case c.shape != nil && c.shape.Terms() > 0:
 		what = " (" + describe(&c.shape.Pattern.Pattern, typedLabel) + ")"
 	case c.rule != nil:
 		what = fmt.Sprintf(" (%s on %s)", c.rule.what, typedLabel(c.rule.Subject()))
@@ -48,13 +47,13 @@ func (p *shape) check() string {
 		return p.flaw
 	}
 	keyed, consumes := false, false
-	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
-		for _, s := range terms {
-			if s.View.Words != nil && s.View.Flaw != "" {
-				return s.View.Flaw
-			}
-			keyed, consumes = keyed || len(s.View.Keys) > 0, consumes || s.Count > 0 && !s.Keep
+	for i := range p.Terms() {
+		s := p.Term(i)
+		if s.View.Words != nil && s.View.Flaw != "" {
+			return s.View.Flaw
 		}
+		keyed = keyed || len(s.View.Keys) > 0
+		consumes = consumes || s.Count > 0 && !s.Keep
 	}
 	switch {
 	case !consumes:

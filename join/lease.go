@@ -6,10 +6,7 @@ package join
 // next called, as it does after a panic.
 
 import (
-	"cmp"
 	"fmt"
-	"reflect"
-	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/store"
@@ -35,22 +32,35 @@ func (l *loop) acquire() error {
 		l.lease.Store(running)
 	}
 
-	// With one order for all, one of two selectors that start together wins.
-	var few [8]*engine.Input
-	inputs := few[:0]
-	for i := range l.engine.Inputs {
-		inputs = append(inputs, &l.engine.Inputs[i])
+	if len(l.claims) < len(l.engine.Inputs) {
+		l.claims = make([]store.Claim, len(l.engine.Inputs))
+		for i := range l.claims {
+			l.claims[i] = store.Claim{Claimant: l, Input: i}
+		}
 	}
-	slices.SortFunc(inputs, func(a, b *engine.Input) int {
-		return cmp.Compare(reflect.ValueOf(a.Store).Pointer(), reflect.ValueOf(b.Store).Pointer())
-	})
-	for i, in := range inputs {
-		if !in.Take(&in.Claim) {
-			for _, taken := range inputs[:i] {
-				taken.Owner.Store(nil)
+	busy := l.takeAll()
+	if busy != nil {
+		l.lease.Store(free)
+		return fmt.Errorf("%w: %s", ErrBusy, busy.Label())
+	}
+	return nil
+}
+
+// takeAll takes every store, or else none and returns an input that is busy.
+func (l *loop) takeAll() (busy *engine.Input) {
+	// With one order for all, one of two selectors that start together wins.
+	inputs := l.engine.Inputs
+	order := make([]ranked, 0, 8)
+	for i := range inputs {
+		order = append(order, ranked{uint64(inputs[i].Address), i})
+	}
+	sortRanked(order)
+	for n, r := range order {
+		if !inputs[r.number].Take(&l.claims[r.number]) {
+			for _, taken := range order[:n] {
+				inputs[taken.number].Owner.Store(nil)
 			}
-			l.lease.Store(free)
-			return fmt.Errorf("%w: %s", ErrBusy, in.Label())
+			return &inputs[r.number]
 		}
 	}
 	return nil
@@ -119,7 +129,7 @@ func (l *loop) change(input int, f func(*engine.Engine)) bool {
 		defer l.mu.Unlock()
 	}
 	in := &l.engine.Inputs[input]
-	if in.Owner.Load() != &in.Claim {
+	if in.Owner.Load() != &l.claims[input] {
 		return false
 	}
 	f(&l.engine)

@@ -1,10 +1,8 @@
 package join
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -25,7 +23,10 @@ type loop struct {
 	*wallClock                 // nil until a deadline needs it
 	bell       *bell           // nil until the running call has blocked often
 
-	mu     sync.Mutex // guards the engine while the lease is idle
+	// A selector that contends for a store may still use these after the claim has gone, and the
+	// loop has been recycled. So a claim is never written again once it is made.
+	claims []store.Claim // by input
+	mu     sync.Mutex    // guards the engine while the lease is idle
 	lease  atomic.Int32
 	blocks uint8 // how often the running call has blocked, until it has a bell
 	once   bool  // made by Select, so that nobody can run it again or ask for Stats
@@ -179,50 +180,8 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 	return in.ReceiveAfterWait(via)
 }
 
-func inletOf(m *mux.Member) (*engine.Input, store.Inlet) { return m.Tag.(*engine.Input), m.ID }
-
 // Interrupted implements engine.Host.
 func (l *loop) Interrupted() bool { return l.ctx.Err() != nil }
-
-// Listen implements engine.Host. The input that delivered longest ago has the first
-// turn, so that a loop of short selectors starves none.
-func (l *loop) Listen() {
-	e := &l.engine
-	type turn struct {
-		last uint64
-		in   *engine.Input
-		via  store.Inlet
-	}
-	var few [16]turn
-	turns := few[:0]
-	for i := range e.Inputs {
-		in := &e.Inputs[i]
-		in.Unlisten()
-		turns = append(turns, turn{in.Last[store.ViaQueue], in, store.ViaQueue})
-		if in.Open {
-			turns = append(turns, turn{in.Last[store.ViaChannel], in, store.ViaChannel})
-		}
-	}
-	byLast := func(a, b turn) int { return cmp.Compare(a.last, b.last) }
-	if len(turns) <= len(few) {
-		// For so few, the library's sort takes longer to begin than this takes to finish.
-		for i := 1; i < len(turns); i++ {
-			for j := i; j > 0 && byLast(turns[j], turns[j-1]) < 0; j-- {
-				turns[j], turns[j-1] = turns[j-1], turns[j]
-			}
-		}
-	} else {
-		slices.SortStableFunc(turns, byLast)
-	}
-
-	l.set.Reset()
-	if e.HasRules() {
-		l.set.OnWake = func(m *mux.Member) { m.Tag.(*engine.Input).Revive() }
-	}
-	for _, t := range turns {
-		t.in.Listen(&l.set, t.via, t.in, !e.HasRules())
-	}
-}
 
 func fullError(in *engine.Input) error {
 	return fmt.Errorf("%w: %d values wait in %s; remove those that never match with "+

@@ -3,23 +3,43 @@ package join
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/joinery/joinery/chanset"
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/store"
 )
 
 // New checks the cases and returns a selector for them. It receives nothing
 // yet. An error names the first faulty case by its position, counted from 1.
-func New(cases ...Case) (*Selector, error) { return build(cases, false) }
-
-func build(cases []Case, once bool) (*Selector, error) {
-	var c survey
-	if err := c.take(cases); err != nil {
+func New(cases ...Case) (*Selector, error) {
+	s := new(Selector)
+	if err := s.loop.build(cases, false); err != nil {
 		return nil, err
 	}
-	s := new(Selector)
+	return s, nil
+}
+
+// recycled has the selectors that calls of Select have finished with. Making one anew and
+// collecting it would take half the time of a short call.
+var recycled = sync.Pool{New: func() any { return new(Selector) }}
+
+// recycle is called when Select has finished with s, and has not panicked.
+func (s *Selector) recycle() {
 	l := &s.loop
+	if l.engine.Recycle() {
+		// A channel or a timer must not leave the synctest bubble in which it was made.
+		l.set, l.wallClock, l.waiter = mux.Set{}, nil, nil
+		recycled.Put(s)
+	}
+}
+
+func (l *loop) build(cases []Case, once bool) error {
+	var c survey
+	if err := c.take(cases); err != nil {
+		return err
+	}
 	l.once = once
 	e := &l.engine
 	c.Begin(e, l)
@@ -46,7 +66,7 @@ func build(cases []Case, once bool) (*Selector, error) {
 		}
 	}
 	c.Finish(!once)
-	return s, nil
+	return nil
 }
 
 // A survey checks the cases of a selector, and counts them for the builder.
@@ -84,11 +104,9 @@ func (c *survey) take(cases []Case) error {
 
 func (c *survey) addPattern(p *engine.Pattern) (flaw string) {
 	c.Slots += len(p.Slots)
-	for _, terms := range [...][]engine.Slot{p.Slots, p.Gathers} {
-		for _, s := range terms {
-			if flaw := c.add(s.View.Store); flaw != "" {
-				return flaw
-			}
+	for i := range p.Terms() {
+		if flaw := c.add(p.Term(i).View.Store); flaw != "" {
+			return flaw
 		}
 	}
 	return ""

@@ -42,11 +42,13 @@ type Selector struct{ loop loop }
 // match stay in their sources, for [Source.Drain] or the next Select. Use [New] instead
 // to run the same cases again, to step through them, or to ask for [Stats].
 func Select(ctx context.Context, cases ...Case) error {
-	s, err := build(cases, true)
-	if err != nil {
-		return err
+	s := recycled.Get().(*Selector)
+	err := s.loop.build(cases, true)
+	if err == nil {
+		err = s.Run(ctx)
 	}
-	return s.Run(ctx)
+	s.recycle()
+	return err
 }
 
 // Run receives values and runs handlers until one of these happens:

@@ -3,9 +3,10 @@ package engine
 // What is done once for a selector: giving it its inputs and cases.
 
 import (
+	"cmp"
 	"reflect"
+	"slices"
 
-	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -15,8 +16,7 @@ type Builder struct {
 	store.Roster
 	Patterns, Slots, Rules int
 
-	e        *Engine
-	bindings []match.Binding // those not yet given to a pattern
+	e *Engine
 }
 
 // placedRule is a rule with the input that it is on.
@@ -28,11 +28,35 @@ type placedRule struct {
 // Begin starts to build e.
 func (b *Builder) Begin(e *Engine, host Host) {
 	b.e = e
-	b.bindings = make([]match.Binding, b.Slots)
 	e.host = host
-	e.Inputs = make([]Input, b.Len())
-	e.patterns = make([]pattern, 0, b.Patterns)
-	e.rules = make([]placedRule, 0, b.Rules)
+	e.Inputs = slices.Grow(e.Inputs, b.Len())[:b.Len()]
+	e.patterns = slices.Grow(e.patterns, b.Patterns)
+	e.bindings = slices.Grow(e.bindings, b.Slots)
+	e.rules = slices.Grow(e.rules, b.Rules)
+}
+
+// Recycle makes a stopped engine as good as new, but keeps its arrays for the next Begin. It does
+// nothing, and reports false, if those are large or something else may still refer to the engine.
+func (e *Engine) Recycle() bool {
+	const few = 16
+	if len(e.Inputs) > few || len(e.bindings) > few || e.HasRules() || e.Factory != nil || e.driven {
+		return false
+	}
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		spare := cmp.Or(in.catalog, in.spare)
+		if in.catalog != nil {
+			*spare = catalog{}
+		}
+		*in = Input{}
+		in.spare = spare
+	}
+	clear(e.patterns)
+	clear(e.bindings)
+	inputs, patterns, bindings := e.Inputs[:0], e.patterns[:0], e.bindings[:0]
+	*e = Engine{}
+	e.Inputs, e.patterns, e.bindings = inputs, patterns, bindings
+	return true
 }
 
 // input returns the input behind a view of some case.
@@ -41,7 +65,6 @@ func (b *Builder) input(v *store.View) *Input {
 	in := &b.e.Inputs[number]
 	if in.Store == nil {
 		in.Store = v.Store
-		in.Claim = store.Claim{Claimant: b.e.host, Input: number}
 		in.e = b.e
 		in.source.Init(&b.e.finder, in, number)
 	}
@@ -61,8 +84,9 @@ func (b *Builder) AddPattern(desc *Pattern, name string) {
 	p.desc = desc
 	p.name = name
 
-	n := len(desc.Slots)
-	p.Bindings, b.bindings = b.bindings[:n], b.bindings[n:]
+	used := len(e.bindings)
+	e.bindings = e.bindings[:used+len(desc.Slots)]
+	p.Bindings = e.bindings[used:]
 	for i := range desc.Slots {
 		p.Bindings[i].Source = &b.input(desc.Slots[i].View).source
 	}
@@ -86,6 +110,7 @@ func (b *Builder) Finish(keepStats bool) {
 			in.dynamic = true // so that the stats can name the types that nothing takes
 		}
 		if in.Driver != nil {
+			e.driven = true
 			e.host = in.Driver.(Driver).Attach(in, e, e.host)
 		}
 	}

@@ -56,7 +56,10 @@ func (in *Input) needCatalog(c Cell) {
 }
 
 func (in *Input) newCatalog(c Cell) {
-	in.catalog = new(catalog)
+	in.catalog, in.spare = in.spare, nil
+	if in.catalog == nil {
+		in.catalog = new(catalog)
+	}
 	in.catalog.tree.Init(in.Store, in.dynamic, c)
 }
 

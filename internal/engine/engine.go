@@ -29,7 +29,6 @@ type Handler interface {
 
 // A Host is the loop that drives an engine.
 type Host interface {
-	store.Claimant
 	clock.Host
 	match.Host
 	// Listen starts to receive afresh.
@@ -55,9 +54,11 @@ type Engine struct {
 	Settings
 	host     Host
 	patterns []pattern
+	bindings []match.Binding // those of all the patterns
 	rules    []placedRule
 	finder   match.Finder
 	stats    *stats.Board // nil if nobody can ask
+	driven   bool         // a Driver has it
 
 	seq       uint64         // the last sequence number given out
 	lastClock *clock.Reading // the event clock, which can be read while there is no index
@@ -88,12 +89,12 @@ type state struct {
 // An Input is a source within one engine.
 type Input struct {
 	*store.Store
-	Claim store.Claim
 
 	e       *Engine
 	name    string
 	source  match.Source
 	stats   *stats.Source // nil if nobody can ask
+	spare   *catalog      // one that Recycle has left, or nil
 	dynamic bool          // values of different dynamic types fare differently
 	inputState
 }
@@ -132,11 +133,7 @@ func (in *Input) Label() string {
 // Pool returns what lends the arrays by cell for the input's index.
 func (in *Input) Pool() *index.Pool {
 	if in.pool == nil {
-		notes := in.Note()
-		if notes.Columns == nil {
-			notes.Columns = new(index.Pool)
-		}
-		in.pool = notes.Columns.(*index.Pool)
+		in.pool = &in.Note().Columns
 		in.pool.Reclaim()
 	}
 	return in.pool

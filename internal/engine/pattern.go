@@ -2,7 +2,6 @@ package engine
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/watch"
@@ -56,7 +55,9 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	p := &e.patterns[b.Plan.Number]
 	r := &p.removal
 	if r.pattern == nil {
-		*r = removal{kind: watch.Matched, handles: p.Match, pattern: p, hasLists: len(p.gathers) > 0, forgetFrom: int32(p.Size)}
+		r.kind, r.pattern, r.handles = watch.Matched, p, p.Match
+		r.hasLists = len(p.gathers) > 0
+		r.forgetFrom = int32(p.Size)
 	}
 	cls.mayBeKept = cls.mayBeKept || b.Keep
 	// The one value of a one-slot match has been checked a moment ago.
@@ -87,7 +88,11 @@ func (e *Engine) finishPreparing(p *pattern) {
 	if p.removal.inputs != nil {
 		return
 	}
-	p.removal.inputs = slices.Grow(p.fewInputs[:0], p.Size)[:p.Size]
+	if p.Size <= len(p.fewInputs) {
+		p.removal.inputs = p.fewInputs[:p.Size]
+	} else {
+		p.removal.inputs = make([]*Input, p.Size)
+	}
 	for i := range p.Bindings {
 		b := &p.Bindings[i]
 		for at := b.At; at <= b.Newest() && !b.Keep; at++ {

@@ -42,7 +42,7 @@ func (in *Input) EventSource() *clock.Source {
 		e.lastClock = e.watermark.Reading
 	}
 	if in.stamps == nil {
-		in.stamps = e.watermark.Add(in.Store, in.Claim.Input, index.Array[clock.Instant](in.Pool()))
+		in.stamps = e.watermark.Add(in.Store, in.source.Number, index.Array[clock.Instant](in.Pool()))
 		in.announced = true
 	}
 	return in.stamps

@@ -14,6 +14,7 @@ type Column struct {
 // that touches one of a million waiting values would allocate a million elements. The
 // arrays are not cleared in between, so an element means nothing until it is written.
 type Pool struct {
+	first   Column    // lent as those of general are; most sources need no other
 	general []*Column // each is lent for cells of any dynamic type
 	typed   []*Column // each is lent once for each dynamic type
 	arrays  []any     // each is a *[]T; those that are lent come first
@@ -36,7 +37,10 @@ func (p *Pool) Reclaim() {
 func (p *Pool) Column(only reflect.Type) *Column {
 	if only == nil {
 		p.generalLent++
-		return nth(&p.general, p.generalLent)
+		if p.generalLent == 1 {
+			return &p.first
+		}
+		return nth(&p.general, p.generalLent-1)
 	}
 	if p.typedLent == nil {
 		p.typedLent = map[reflect.Type]int{}

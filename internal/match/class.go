@@ -15,6 +15,7 @@ type Class struct {
 
 	source    *Source
 	seats     []*seat       // their places in tables
+	oneSeat   [1]*seat      // the array behind seats, if they fit
 	inMatcher *matcherClass // nil if the matcher need not see them
 	single    *Plan         // the first one-slot pattern that takes them
 
@@ -27,6 +28,8 @@ type Class struct {
 // filters as the one that passes asks about. It appends the slots that they suit to slots.
 func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter) bool, slots []*Binding) []*Binding {
 	cl.source = s
+	cl.seats = cl.oneSeat[:0]
+	needsMatcher := false
 	for b := s.first; b != nil; b = b.next {
 		p := b.Plan
 		// One-slot patterns are tried as the cases of a switch are: the first wins, and
@@ -41,9 +44,14 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 			cl.single = p
 		case p.table != nil:
 			cl.seats = append(cl.seats, p.table.seat(b))
+		default:
+			needsMatcher = true
 		}
 	}
-	cl.inMatcher = cl.enterMatcher(dynamic, slots)
+	// A matcher of the user's also gets the values that only its filters refuse.
+	if needsMatcher || s.finder.factory != nil && cl.single == nil {
+		cl.inMatcher = cl.enterMatcher(dynamic, slots)
+	}
 	joins := cl.inMatcher != nil || len(cl.seats) > 0
 	cl.Used = joins || cl.single != nil
 	if !joins {

@@ -60,14 +60,9 @@ type matcherClass struct {
 	keys   []*matcherKey
 }
 
-// enterMatcher returns nil if no matcher need see a class, which suits the given slots.
+// enterMatcher returns nil if the matcher has no type for a class, which suits the given slots.
 func (cl *Class) enterMatcher(dynamic reflect.Type, slots []*Binding) *matcherClass {
 	f := cl.source.finder
-	needed := slices.ContainsFunc(slots, func(b *Binding) bool { return b.Plan.needsMatcher() })
-	// A matcher of the user's also gets the values that only its filters refuse.
-	if !needed && (f.factory == nil || cl.single != nil) {
-		return nil
-	}
 	if f.matcher == nil {
 		f.matcher = newMatcher(f)
 	}

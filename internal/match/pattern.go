@@ -11,6 +11,17 @@ type Pattern struct {
 	Guard   func(match []Handle) bool
 }
 
+// Terms returns the number of its slots and Gathers.
+func (p *Pattern) Terms() int { return len(p.Slots) + len(p.Gathers) }
+
+// Term returns one of them. The slots come first.
+func (p *Pattern) Term(i int) *Slot {
+	if i < len(p.Slots) {
+		return &p.Slots[i]
+	}
+	return &p.Gathers[i-len(p.Slots)]
+}
+
 // A Slot takes Count values of a view. In a match they are side by side, oldest first.
 type Slot struct {
 	View  *store.View

@@ -36,8 +36,9 @@ type Recv[T any] struct {
 // Join makes r a member of s. C must be set.
 func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 	r.to = to
-	r.longTurn = int32(min(cap(r.C)/16, 31))
-	r.nearlyFull = cap(r.C) - 1
+	size := cap(r.C)
+	r.longTurn = int32(min(size/16, 31))
+	r.nearlyFull = size - 1
 	r.extra = 0
 	r.unasked = 0
 	r.join(s, to, r)

@@ -28,7 +28,8 @@ type Poller interface {
 }
 
 func (m *Member) join(s *Set, owner Poller, ch channel) {
-	*m = Member{set: s, owner: owner, channel: ch}
+	*m = Member{}
+	m.set, m.owner, m.channel = s, owner, ch
 	s.open++
 	if ch != nil {
 		s.channels++
@@ -126,6 +127,14 @@ func (m *Member) makeReady() {
 // JoinQueue makes m a member of s for a queue. Whenever the owner's Poll finds the queue
 // empty, it must leave m with the queue as its waker, and call Sleep.
 func (m *Member) JoinQueue(s *Set, owner Poller) { m.join(s, owner, nil) }
+
+// JoinEnded is JoinQueue and then Sleep, for a queue that is closed and empty.
+func (m *Member) JoinEnded(s *Set, owner Poller) {
+	*m = Member{}
+	m.set, m.owner = s, owner
+	m.asleep, m.closed = true, true
+	s.queues++
+}
 
 // Sleep stops the polling of a queue that was found empty, until Wake. A closed queue
 // stays a member, since it can still be written to, but no longer counts as open.

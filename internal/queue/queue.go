@@ -170,13 +170,24 @@ func (q *Queue[T]) refill(w Waker) Finding {
 	return Empty
 }
 
+// SleepIfEmpty leaves w to be woken if there is no value, and reports whether it did.
+func (q *Queue[T]) SleepIfEmpty(w Waker) bool {
+	q.mu.Lock()
+	empty := q.len() == 0
+	if empty {
+		q.sleeper = w
+	}
+	q.mu.Unlock()
+	return empty
+}
+
 // Forget withdraws w if it is waiting to be woken.
 func (q *Queue[T]) Forget(w Waker) {
 	q.mu.Lock()
-	defer q.mu.Unlock()
 	if q.sleeper == w {
 		q.sleeper = nil
 	}
+	q.mu.Unlock()
 }
 
 // State returns the number of values queued and whether q is closed.

@@ -32,6 +32,7 @@ func New[T any](origin Origin, ch <-chan T) *Typed[T] {
 	b.Vals, b.Seq = make([]T, len(b.seqs)), b.seqs[:]
 	b.Next = 1
 	b.typed = b
+	b.Address = reflect.ValueOf(b).Pointer()
 	b.Origin = origin
 	b.Elem = reflect.TypeFor[T]()
 	b.recv.C = ch

@@ -12,21 +12,30 @@ import (
 	"github.com/joinery/joinery/internal/queue"
 )
 
-// Listen adds one inlet to a set, as a member with the tag, and the inlet as its ID. The store must not be
-// listening to it already, and must listen to its queue if it does to its channel.
-//
-// The queue of any source but a Mailbox is closed from the start, and usually empty. Its
-// first poll would only report that. If quietly is set, that poll is saved.
-func (st *Store) Listen(set *mux.Set, via Inlet, tag any, quietly bool) {
-	m := st.typed.listen(set, via, quietly)
+// Listen adds one inlet to a set, as a member with the tag, and the inlet as its ID. The store must
+// not be listening to it already, and must listen to its queue if it does to its channel.
+func (st *Store) Listen(set *mux.Set, via Inlet, tag any) {
+	st.listening = true
+	m := st.typed.listen(set, via)
 	m.Tag, m.ID = tag, via
+}
+
+// ListenIfEnded is Listen for a queue that is closed and empty, and reports whether it is. That of
+// any source but a Mailbox usually is. Its first poll would only report that, and is saved.
+func (st *Store) ListenIfEnded(set *mux.Set, tag any) bool {
+	if st.Origin == Mailbox || !st.typed.listenIfEnded(set, tag) {
+		return false
+	}
+	st.listening = true
+	return true
 }
 
 // Unlisten detaches the store from its set, if it has one, and takes away its gate. The members
 // are reset without being unlinked, so that set must not be used again.
 func (st *Store) Unlisten() {
-	st.Gated = false
-	st.typed.unlisten()
+	if st.listening {
+		st.typed.unlisten()
+	}
 }
 
 // Gate has open called before each receive, which it prevents by returning false.
@@ -94,23 +103,31 @@ func (b *Buffer[T]) member(via Inlet) *mux.Member {
 	return &b.reader
 }
 
-func (b *Buffer[T]) listen(set *mux.Set, via Inlet, quietly bool) *mux.Member {
+func (b *Buffer[T]) listen(set *mux.Set, via Inlet) *mux.Member {
 	if via == ViaChannel {
 		b.recv.Join(set, b)
 		return &b.recv.Member
 	}
 	b.reader.JoinQueue(set, (*reader[T])(b))
-	if quietly && b.Origin != Mailbox && !b.Queue.Ready() && b.Queue.Refill(&b.reader) == queue.Ended {
-		b.reader.Sleep(true)
-	}
 	return &b.reader
 }
 
-func (b *Buffer[T]) unlisten() {
-	if b.reader.Owner() != nil {
-		b.Queue.Forget(&b.reader)
-		b.recv.Member, b.reader = mux.Member{}, mux.Member{}
+func (b *Buffer[T]) listenIfEnded(set *mux.Set, tag any) bool {
+	// A writer may wake the member as soon as the queue has it, so it must be in the set first.
+	b.reader.JoinEnded(set, (*reader[T])(b))
+	b.reader.Tag, b.reader.ID = tag, ViaQueue
+	if b.Queue.SleepIfEmpty(&b.reader) {
+		return true
 	}
+	b.reader.Remove()
+	return false
+}
+
+func (b *Buffer[T]) unlisten() {
+	b.Queue.Forget(&b.reader)
+	b.recv.Member = mux.Member{}
+	b.reader = mux.Member{}
+	b.listening, b.Gated = false, false
 }
 
 // Poll implements mux.Poller for the channel: it stages a value or notes the close.

@@ -43,9 +43,11 @@ func wait[T any](v *store.Typed[T], vs ...T) (cells []store.Cell) {
 // listen returns a new set with the inlets of a store. A member's ID is its inlet.
 func listen(st *store.Store, quietly bool) *mux.Set {
 	set := new(mux.Set)
-	st.Listen(set, store.ViaQueue, store.ViaQueue, quietly)
+	if !quietly || !st.ListenIfEnded(set, nil) {
+		st.Listen(set, store.ViaQueue, nil)
+	}
 	if st.Open {
-		st.Listen(set, store.ViaChannel, store.ViaChannel, quietly)
+		st.Listen(set, store.ViaChannel, nil)
 	}
 	return set
 }

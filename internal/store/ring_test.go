@@ -145,9 +145,11 @@ func TestShrinkDropsTheColumnsOnlyIfCellsMayChange(t *testing.T) {
 	v := mailbox[int]()
 	st := v.Store
 	cells := wait(v, make([]int, 100)...)
-	*st.Note() = store.Notes{Columns: "columns", Time: "time"}
+	st.Note().Time = "time"
+	st.Notes.Columns.Column(nil).Rows = make([]int32, 100)
+	before := *st.Notes
 	st.Shrink()
-	require.Equal(t, store.Notes{Columns: "columns", Time: "time"}, *st.Notes)
+	require.Equal(t, before, *st.Notes)
 	for _, c := range cells[:99] {
 		st.Free(c)
 	}

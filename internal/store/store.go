@@ -71,7 +71,6 @@ type Store struct {
 	// and tries to make room.
 	Crowded bool
 	Origin  Origin
-	Gated   bool // see Gate
 	Open    bool // there is a channel, and it has not been seen to close
 
 	Last  [2]uint64 // by inlet: the sequence number of the last value that came from it
@@ -98,17 +97,21 @@ type Store struct {
 	Driver any
 
 	Elem    reflect.Type // the element type
+	Address uintptr      // its own, by which all selectors claim stores in the same order
 	Channel uintptr      // the channel's address, to detect two sources on one channel; or 0
 
 	// caching guards the lanes and the counts of queued values while they are built.
 	// Len and Peek build them on demand, and may run on several goroutines at once.
 	caching sync.Mutex
+
+	listening bool // it has members in a set
+	Gated     bool // see Gate
 }
 
 // Notes is the engine's state for one source that must outlast a selector.
 type Notes struct {
-	Columns any // arrays by cell, for the next index to reuse; Shrink drops them
-	Time    any // how far the source's event time has come
+	Columns index.Pool // arrays by cell, for the next index to reuse; Shrink drops them
+	Time    any        // how far the source's event time has come
 
 	// A suspect is a value on which a filter, key, stamp or guard has panicked. It still
 	// waits, and may do the same to the next selector.
@@ -129,7 +132,8 @@ func (st *Store) Note() *Notes {
 // typed is how a Store calls the code that needs the element type. It is a *Buffer[T].
 type typed interface {
 	member(via Inlet) *mux.Member
-	listen(set *mux.Set, via Inlet, quietly bool) *mux.Member
+	listen(set *mux.Set, via Inlet) *mux.Member
+	listenIfEnded(set *mux.Set, tag any) bool
 	unlisten()
 	lens() (channel, queued int, closed bool)
 	queuedTypes() map[reflect.Type]int
@@ -265,9 +269,12 @@ const Smallest = 8
 // changes their cells and drops the lanes, so the caller must have no index of them. No
 // value may be staged.
 func (st *Store) Shrink() {
-	if len(st.Seq) <= max(4*st.Live, Smallest) {
-		return
+	if len(st.Seq) > max(4*st.Live, Smallest) {
+		st.pack()
 	}
+}
+
+func (st *Store) pack() {
 	to := Cell(1)
 	for from := range Cell(len(st.Seq)) {
 		if st.Seq[from] == 0 {
@@ -289,7 +296,7 @@ func (st *Store) Shrink() {
 	st.Next = to
 	st.lanes = nil
 	if st.Notes != nil {
-		st.Notes.Columns = nil
+		st.Notes.Columns = index.Pool{}
 	}
 }
 

@@ -1,0 +1,62 @@
+package join
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// Listen implements engine.Host. The inlet that delivered longest ago has the first
+// turn, so that a loop of short selectors starves none.
+func (l *loop) Listen() {
+	e := &l.engine
+	for i := range e.Inputs {
+		e.Inputs[i].Unlisten()
+	}
+	l.set.Reset()
+	if e.HasRules() {
+		l.set.OnWake = func(m *mux.Member) { m.Tag.(*engine.Input).Revive() }
+	}
+
+	turns := make([]ranked, 0, 8) // the number of each is twice that of its input, plus its inlet
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		if e.HasRules() || !in.ListenIfEnded(&l.set, in) { // a rule must be told of an end
+			turns = append(turns, ranked{in.Last[store.ViaQueue], 2*i + int(store.ViaQueue)})
+		}
+		if in.Open {
+			turns = append(turns, ranked{in.Last[store.ViaChannel], 2*i + int(store.ViaChannel)})
+		}
+	}
+	sortRanked(turns)
+	for _, t := range turns {
+		in := &e.Inputs[t.number>>1]
+		in.Listen(&l.set, store.Inlet(t.number&1), in)
+	}
+}
+
+// inletOf returns the input and the inlet that Listen has made a member of.
+func inletOf(m *mux.Member) (*engine.Input, store.Inlet) { return m.Tag.(*engine.Input), m.ID }
+
+// ranked is the number of something, and its place in some order.
+type ranked struct {
+	rank   uint64
+	number int
+}
+
+// sortRanked is a stable sort by rank.
+func sortRanked(rs []ranked) {
+	if len(rs) > 16 {
+		slices.SortStableFunc(rs, func(a, b ranked) int { return cmp.Compare(a.rank, b.rank) })
+		return
+	}
+	// For so few, the library's sort takes longer to begin than this takes to finish.
+	for i := 1; i < len(rs); i++ {
+		for j := i; j > 0 && rs[j].rank < rs[j-1].rank; j-- {
+			rs[j], rs[j-1] = rs[j-1], rs[j]
+		}
+	}
+}

@@ -79,9 +79,19 @@ func (c *countedContext) Err() error {
 }
 
 func TestALongAssignmentHeedsTheContext(t *testing.T) {
-	const n = 3000
+	t.Run("one view", func(t *testing.T) {
+		assignmentHeedsTheContext(t, 3000, func(s join.Source[int]) join.Source[int] { return s })
+	})
+	t.Run("two views", func(t *testing.T) {
+		assignmentHeedsTheContext(t, 500, func(s join.Source[int]) join.Source[int] {
+			return s.Where(func(int) bool { return true })
+		})
+	})
+}
+
+func assignmentHeedsTheContext(t *testing.T, n int, view func(join.Source[int]) join.Source[int]) {
 	s, fired := join.Values(count(n)...), 0
-	selector := mustNew(t, join.On2(s, join.Times(n, s)).Do(func(int, []int) error { fired++; return nil }))
+	selector := mustNew(t, join.On2(s, join.Times(n, view(s))).Do(func(int, []int) error { fired++; return nil }))
 	require.NoError(t, selector.Run(t.Context()))
 	s.Put(n)
 	require.ErrorIs(t, selector.Run(&countedContext{Context: t.Context(), left: 2}), context.Canceled)

@@ -2,6 +2,7 @@ package matchers_test
 
 import (
 	"runtime"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -24,6 +25,13 @@ func TestConformance(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	for _, m := range workload.Matchers {
 		t.Run(m.Name, func(t *testing.T) { assert.NoError(t, matchertest.Check(m.Factory)) })
+	}
+}
+
+// Large cases are beyond the reference, so small ones are made to go the ways of large ones.
+func TestIndexedConformsWithManySlotsAndPatterns(t *testing.T) {
+	for few := 1; few <= 2; few++ {
+		assert.NoError(t, matchertest.Check(matchers.IndexedWith(few)), "few = %d", few)
 	}
 }
 
@@ -97,6 +105,42 @@ func TestIndexedSharesOutLargeOverlappingSlots(t *testing.T) {
 		}
 	}
 	assert.Equal(t, append(wide, narrow...), match)
+}
+
+func TestIndexedAsksAGuardOnceAboutTheOldestOfALargePattern(t *testing.T) {
+	var asked [][]H
+	r := newRig(matchers.Indexed, 20, func(m []H) bool {
+		asked = append(asked, slices.Clone(m))
+		return m[0] == 2
+	})
+	r.offer(0)
+	for typ := range 19 {
+		require.Nil(t, r.offer(typ))
+	}
+	match := r.offer(19)
+	require.Len(t, asked, 2)
+	assert.Equal(t, []H{1, 3}, asked[0][:2])
+	assert.Equal(t, asked[1], match)
+}
+
+// Trying each way to share 60 values between two slots would never end, though the first will do.
+func TestIndexedSharesOutLargeSlotsUnderAGuard(t *testing.T) {
+	calls := 0
+	r := &rig{Matcher: matchers.Indexed(matchers.Spec{
+		Views: make([]matchers.View, 1),
+		Patterns: []matchers.Pattern{{
+			Slots: []matchers.Slot{{Count: 30}, {Count: 30}},
+			Guard: func([]H) bool { calls++; return true },
+		}},
+		Stopped: func() bool { return false },
+	})}
+	for range 59 {
+		require.Nil(t, r.offer(0))
+	}
+	match := r.offer(0)
+	assert.Len(t, match, 60)
+	assert.True(t, slices.IsSorted(match))
+	assert.Equal(t, 1, calls)
 }
 
 func TestIndexedFollowsAChainOfKeys(t *testing.T) {

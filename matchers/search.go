@@ -19,6 +19,8 @@ type search struct {
 	match  []Handle // in slot order
 	chosen []Handle // the same, oldest first
 
+	refused []Handle // the match of the oldest values, while walk looks for another
+
 	cursors  []cursor // by slot, at the start of the search
 	stack    []cursor // the open slots at each depth of walk
 	filtered []Handle // a stack of the candidate lists that agree on several keys
@@ -41,14 +43,20 @@ func (s *search) try(p pin) {
 	for i := range keys {
 		s.bound[keys[i].keyType] = keys[i].of(s.newest) + 1
 	}
-	s.solve()
+	if !p.plan.countsDown || !s.isTooEarly() {
+		// Of the slots of one view the last is the fairest place, unless a guard objects.
+		for s.solve() && p.plan.guard != nil && s.pinned.earlier != nil {
+			s.pinned = s.pinned.earlier
+		}
+	}
 	for i := range keys {
 		s.bound[keys[i].keyType] = 0
 	}
 }
 
-// solve improves s.best with the matches that agree with the keys known.
-func (s *search) solve() {
+// solve improves s.best with the matches that agree with the keys known. It reports false if
+// it needed no search, since values are lacking or the oldest will do.
+func (s *search) solve() (searched bool) {
 	p := s.plan
 	cursors := s.cursors[:len(p.slots)]
 	s.filtered = s.filtered[:0]
@@ -58,15 +66,19 @@ func (s *search) solve() {
 		}
 		sl, c := &p.slots[i], &cursors[i]
 		c.slot, c.at, c.need, c.list = sl, sl.at, sl.count, nil
+		enough := sl.total
+		if sl.view == s.pinned.view {
+			enough--
+		}
 		if sl == s.pinned {
 			c.need--
 			if c.need == 0 {
 				continue
 			}
 		}
-		if c.list = s.candidates(sl); len(c.list) < c.need {
+		if c.list = s.candidates(sl); len(c.list) < enough {
 			p.missing = i
-			return
+			return false
 		}
 	}
 	if cap(s.match) < p.size {
@@ -79,8 +91,8 @@ func (s *search) solve() {
 	case s.known < p.keys && s.followChain(cursors):
 	case p.size == 1:
 		s.test()
-	case s.known == p.keys && p.guard == nil:
-		s.takeOldest(cursors)
+	case s.known == p.keys && p.oldestFirst && s.takeOldest(cursors):
+		return false
 	default:
 		s.stack = s.stack[:0]
 		for _, c := range cursors {
@@ -89,7 +101,9 @@ func (s *search) solve() {
 			}
 		}
 		s.walk(s.stack, 0)
+		s.refused = s.refused[:0]
 	}
+	return true
 }
 
 // candidates returns the values of sl that agree with the keys known.
@@ -121,25 +135,6 @@ func (s *search) candidates(sl *slot) []Handle {
 		}
 	}
 	return s.filtered[start:]
-}
-
-// takeOldest solves a pattern with no guard and no unknown key.
-func (s *search) takeOldest(cursors []cursor) {
-	for i := range cursors {
-		c := &cursors[i]
-		for j, h := range c.list[:c.need] {
-			s.match[c.at+j] = h
-		}
-	}
-	p := s.plan
-	if s.alone && !p.overlap && len(s.pinned.keys) == p.keys {
-		s.best.set(p.number, s.match, nil) // no rival will ask for it sorted
-		return
-	}
-	if p.overlap && len(slices.Compact(s.best.sort(s.match))) < p.size && !s.assign(cursors, p.size-1, s.match) {
-		return
-	}
-	s.best.consider(p.number, s.match)
 }
 
 // followChain handles a chain of keys. The known keys may leave few candidates
@@ -276,7 +271,10 @@ func (s *search) walkNarrowed(open []cursor, sl *slot, depth int) {
 		}
 	}
 	s.known += len(learnt)
-	s.walk(open, depth+1)
+	if s.known < s.plan.keys || !s.plan.oldestFirst || !s.takeOldest(open) {
+		s.walk(open, depth+1)
+		s.refused = s.refused[:0]
+	}
 	s.known -= len(learnt)
 	for _, keyType := range learnt {
 		s.bound[keyType] = 0
@@ -300,7 +298,7 @@ func (s *search) test() bool {
 	if len(s.best.match) > 0 && !s.best.yieldsTo(p.number, s.match, s.chosen) {
 		return true
 	}
-	if p.guard != nil && !p.guard(s.match) {
+	if p.guard != nil && (slices.Equal(s.match, s.refused) || !p.guard(s.match)) {
 		return s.stopped()
 	}
 	s.best.set(p.number, s.match, s.chosen)

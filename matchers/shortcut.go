@@ -1,11 +1,8 @@
 package matchers
 
-// mostPlain is the largest pattern that has shortcuts. Each look starts at the
-// first slot, which is quadratic in the size.
-const mostPlain = 8
-
 // A shortcut is Offer of Indexed for the commonest case: a value that suits one
 // slot of one plain pattern, so that there is nothing to weigh or search.
+// Each look starts at the first slot, so it is only for a pattern of a few.
 type shortcut struct {
 	view    *viewIndex
 	key     keyIndex // zero if the pattern has no key

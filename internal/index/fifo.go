@@ -33,6 +33,16 @@ func (q *FIFO[T]) Pop() T {
 	return v
 }
 
+// Items returns them all, oldest first. The next change invalidates them.
+func (q *FIFO[T]) Items() []T { return q.items[q.head:] }
+
+// Delete removes the item that has i before it, in time linear in i.
+func (q *FIFO[T]) Delete(i int) {
+	items := q.Items()
+	copy(items[1:], items[:i])
+	q.Pop()
+}
+
 // Clear removes all items.
 func (q *FIFO[T]) Clear() {
 	q.items = q.items[:0]

@@ -18,6 +18,7 @@ import (
 	"sync/atomic"
 
 	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/matchers"
 )
 
@@ -61,6 +62,10 @@ func (f *Finder) Start(host Host, factory matchers.Factory) {
 	f.host = host
 	f.factory = factory
 	joins := 0
+	var shared map[store.ViewID]int
+	if f.last != nil && f.last.Number >= widest {
+		shared = f.countJoins()
+	}
 	for p := f.first; p != nil; p = p.next {
 		if p.Size == 1 {
 			continue
@@ -68,7 +73,7 @@ func (f *Finder) Start(host Host, factory matchers.Factory) {
 		if p.guard == nil {
 			p.guard = p.Guard
 		}
-		if factory == nil {
+		if factory == nil && (shared == nil || !p.hasHub(shared)) {
 			p.table = newTable(f, p)
 		}
 		joins++
@@ -76,6 +81,23 @@ func (f *Finder) Start(host Host, factory matchers.Factory) {
 			f.Ranked = true
 		}
 	}
+}
+
+// countJoins returns how many slots of joins each view has.
+func (f *Finder) countJoins() map[store.ViewID]int {
+	joins := map[store.ViewID]int{}
+	for p := f.first; p != nil; p = p.next {
+		for i := 0; p.Size > 1 && i < len(p.Slots); i++ {
+			joins[p.Slots[i].View.ID()]++
+		}
+	}
+	return joins
+}
+
+// hasHub reports whether the plan shares a view with many others. Each value of that would be in
+// all their tables, where a matcher has it once.
+func (p *Plan) hasHub(joins map[store.ViewID]int) bool {
+	return slices.ContainsFunc(p.Slots, func(s Slot) bool { return joins[s.View.ID()] > widest })
 }
 
 // Drop forgets all values and classes, and what Start and Restrict did.

@@ -40,8 +40,9 @@ type keyType struct {
 }
 
 type matcherView struct {
-	number int
-	keys   []*matcherKey
+	number    int
+	keys      []*matcherKey
+	lastClass *matcherClass // the last that was found to suit it
 }
 
 // A matcherKey is one key of one view. Its column has the row of each value.
@@ -73,7 +74,8 @@ func (cl *Class) enterMatcher(dynamic reflect.Type, slots []*Binding) *matcherCl
 	}
 	mc := &matcherClass{matcher: m, source: cl.source, typ: typ}
 	for _, b := range slots {
-		if v := m.views[b]; v != nil && !slices.Contains(mc.views, v.number) {
+		if v := m.views[b]; v != nil && v.lastClass != mc {
+			v.lastClass = mc
 			mc.views = append(mc.views, v.number)
 			mc.keys = append(mc.keys, v.keys...)
 		}
@@ -111,7 +113,7 @@ func newMatcher(f *Finder) *matcher {
 			m.split[b.Source] = (split || !seen) && b.View.Concrete() != nil
 		}
 	}
-	known := map[*store.View]*matcherView{}
+	known := map[store.ViewID]*matcherView{}
 	for _, p := range m.plans {
 		m.addPattern(p, known)
 	}
@@ -119,18 +121,18 @@ func newMatcher(f *Finder) *matcher {
 }
 
 // addPattern adds p to the spec. Joins share the views that are known.
-func (m *matcher) addPattern(p *Plan, known map[*store.View]*matcherView) {
+func (m *matcher) addPattern(p *Plan, known map[store.ViewID]*matcherView) {
 	p.allocateMatch()
 	spec := matchers.Pattern{Slots: make([]matchers.Slot, len(p.Slots)), Guard: p.guard}
 	for i := range p.Bindings {
 		b := &p.Bindings[i]
-		v := known[b.View]
+		v := known[b.View.ID()]
 		switch {
 		case p.Size == 1: // it ignores keys, and its guard is a filter of this view alone
 			v = m.addView(b, nil)
 		case v == nil:
 			v = m.addView(b, b.View.Keys)
-			known[b.View] = v
+			known[b.View.ID()] = v
 		}
 		m.views[b] = v
 		spec.Slots[i] = matchers.Slot{View: v.number, Count: int(b.Count)}

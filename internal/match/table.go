@@ -20,7 +20,7 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// widest is the most slots that are worth looking through for each value.
+// widest is the most slots or tables that are worth looking through for each value.
 const widest = 8
 
 type table struct {

@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"slices"
 	"time"
 
 	"github.com/joinery/joinery/internal/clock"
@@ -38,9 +37,10 @@ func (r *Batch) Unrepeatable(_ *engine.Engine, logged *store.Store) string {
 type selectorGroups struct {
 	e         *engine.Engine
 	completed engine.Ref               // the last value that completed a group
-	flushing  []*inputGroups           // the inputs that have flush marks
+	latest    *inputGroups             // the last input whose value began a wait of duration 0
+	flushing  index.FIFO[*inputGroups] // the inputs that may have flush marks
 	full      index.FIFO[*inputGroups] // those that may need room
-	neverOpen []*inputGroups           // those made by Values
+	neverOpen index.Heap[*inputGroups] // those made by Values that may have groups, by since
 }
 
 // inputGroups is the values of one input that are in groups, under any rule.
@@ -53,8 +53,12 @@ type inputGroups struct {
 	oldest Cell
 	lists  *index.Lists // nil in that case
 
-	marks  index.FIFO[flushMark]
-	isFull bool // it is in selectorGroups.full
+	marks      index.FIFO[flushMark]
+	isFlushing bool // it is in selectorGroups.flushing
+	isFull     bool // it is in selectorGroups.full
+
+	index.Place        // in selectorGroups.neverOpen
+	since       uint64 // no value of its groups has a lower sequence number
 }
 
 // A batch is one rule within a selector.
@@ -88,14 +92,6 @@ type groupTimer struct {
 	values int // how many are on that clock
 }
 
-// A flushMark stands in for a wait of duration 0. It delays a group until all that its
-// source had when the wait began has been received.
-type flushMark struct {
-	group *group
-	round uint32
-	taken [2]uint64 // what Store.Taken must reach
-}
-
 // Attach implements engine.Rule.
 func (r *Batch) Attach(in *engine.Input) {
 	b := &batch{Batch: r, all: scope.Shared(in.Scope(), func(all *inputGroups) { all.init(in) })}
@@ -121,9 +117,7 @@ func (all *inputGroups) init(in *engine.Input) {
 	in.OnFull(all.noteFull)
 	in.DelayEnd(func() bool { return all.oldest != 0 })
 	// Values is never open, so it cannot say when it has ended: handlers may put more.
-	if in.Origin == store.Values {
-		all.neverOpen = append(all.neverOpen, all)
-	} else {
+	if in.Origin != store.Values {
 		in.OnEnd(all.handOldest)
 	}
 }
@@ -160,8 +154,11 @@ func (b *batch) Add(c Cell) {
 		all.completed = all.in.Ref(c)
 		all.e.Ask(task.Complete)
 	}
-	all.in.MayEnd()
+	if g.n == 1 { // the end of the source must take the new group
+		all.noteGroup()
+	}
 	if b.Wait == 0 {
+		all.latest = all
 		if g.n == 1 || b.Debounce {
 			g.markFlush()
 		}
@@ -296,83 +293,4 @@ func (t *groupTimer) OnDue() engine.Handler {
 		return nil
 	}
 	return t.group.hand()
-}
-
-// markFlush begins a wait of duration 0.
-func (g *group) markFlush() {
-	all := g.all
-	taken := all.in.Taken
-	for via, n := range all.in.Lens() {
-		taken[via] += uint64(n)
-	}
-	g.round++
-	all.marks.Push(flushMark{g, g.round, taken})
-	if !slices.Contains(all.flushing, all) {
-		all.flushing = append(all.flushing, all)
-	}
-	all.e.Ask(task.Flush)
-}
-
-// flush returns the handler for a group whose mark has been reached, or nil. If the selector
-// is idle all have: what is left cannot be received, or went to another receiver.
-func (gs *selectorGroups) flush(idle bool) engine.Handler {
-	for i := 0; i < len(gs.flushing); i++ {
-		marks, taken := &gs.flushing[i].marks, gs.flushing[i].in.Taken
-		for marks.Len() > 0 && marks.First().round != marks.First().group.round {
-			marks.Pop()
-		}
-		if marks.Len() == 0 {
-			gs.flushing = slices.Delete(gs.flushing, i, i+1)
-			i--
-		} else if mark := marks.First(); idle || taken[0] >= mark.taken[0] && taken[1] >= mark.taken[1] {
-			return mark.group.hand()
-		}
-	}
-	if len(gs.flushing) > 0 {
-		gs.e.Ask(task.Flush)
-	}
-	return nil
-}
-
-func (all *inputGroups) noteFull() {
-	if !all.isFull {
-		all.isFull = true
-		all.full.Push(all)
-	}
-	all.e.Ask(task.Relieve)
-}
-
-// relieve hands over a group of a full source, unless a wall timer will make room in time.
-func (gs *selectorGroups) relieve() (h engine.Handler, progress bool) {
-	for gs.full.Len() > 0 {
-		all := gs.full.First()
-		if onWall, _ := all.in.Timed(); all.in.Full() && onWall == 0 && all.oldest != 0 {
-			return all.handOldest(), false
-		}
-		all.isFull = false
-		gs.full.Pop()
-	}
-	return nil, false
-}
-
-// handOldest returns the handler for the input's oldest group, or nil if it has none.
-func (all *inputGroups) handOldest() engine.Handler {
-	if all.oldest == 0 {
-		return nil
-	}
-	return groupOf(engine.Value{In: all.in, Cell: all.oldest}).hand()
-}
-
-// handLast hands over the oldest group of the sources that are never open.
-func (gs *selectorGroups) handLast() (h engine.Handler, progress bool) {
-	var first *inputGroups
-	for _, all := range gs.neverOpen {
-		if all.oldest != 0 && (first == nil || all.in.Seq[all.oldest] < first.in.Seq[first.oldest]) {
-			first = all
-		}
-	}
-	if first == nil {
-		return nil, false
-	}
-	return first.handOldest(), false
 }

@@ -46,14 +46,33 @@ type classTallies struct {
 type overflow struct {
 	value engine.Ref
 	class *classTallies
+
+	// Of several rules that count the same values, only the strictest can ever evict one.
+	strictest map[counted]*Evict
+}
+
+// counted says what a rule counts.
+type counted struct {
+	view   store.ViewID
+	perKey bool
 }
 
 // Attach implements engine.Rule.
 func (r *Evict) Attach(in *engine.Input) {
 	e := in.Engine()
-	last := scope.Shared(e.Scope(), func(o *overflow) { e.On(task.Overflow, o.evict) })
+	last := scope.Shared(e.Scope(), func(o *overflow) {
+		o.strictest = map[counted]*Evict{}
+		e.On(task.Overflow, o.evict)
+	})
+	what := counted{r.View.ID(), r.PerKey}
+	if other := last.strictest[what]; other == nil || r.N < other.N {
+		last.strictest[what] = r
+	}
 	var tallies []*tally // nil until a value needs them
 	in.Cover(engine.Cover{View: r.View, Traits: engine.Takes, Attach: func(h *engine.Hooks) {
+		if last.strictest[what] != r {
+			return
+		}
 		if tallies == nil {
 			tallies = r.newTallies(in)
 		}
@@ -90,7 +109,7 @@ func (ct *classTallies) Add(c Cell) {
 		t.order.Add(&same.queue, c)
 		same.n++
 		if same.n > t.N {
-			*ct.overflow = overflow{ct.in.Ref(c), ct}
+			ct.overflow.value, ct.overflow.class = ct.in.Ref(c), ct
 			ct.in.Engine().Ask(task.Overflow)
 		}
 	}

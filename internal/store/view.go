@@ -72,6 +72,30 @@ func (v *View) fail(format string, args ...any) {
 	}
 }
 
+// A ViewID is equal for views that are sure to have the same values and keys, such as those
+// of two calls of As for one type.
+type ViewID struct {
+	store  *Store
+	filter *Filter
+	cast   reflect.Type
+	casts  *reflect.Type // the array of them, if there are several
+	keys   **Key         // likewise, if there are any
+}
+
+// ID returns the view's.
+func (v *View) ID() ViewID {
+	id := ViewID{store: v.Store, filter: v.Filter}
+	if len(v.Casts) == 1 {
+		id.cast = v.Casts[0]
+	} else if len(v.Casts) > 1 {
+		id.casts = &v.Casts[0]
+	}
+	if len(v.Keys) > 0 {
+		id.keys = &v.Keys[0]
+	}
+	return id
+}
+
 // Whole reports whether the view has every value of its source.
 func (v *View) Whole() bool { return v.Filter == nil && len(v.Casts) == 0 }
 

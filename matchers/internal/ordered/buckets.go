@@ -5,13 +5,24 @@ package ordered
 //
 // Most keys have one or two buckets of one handle, so a key's first bucket
 // lies in an array by key, the others are chained to it, and a bucket takes a
-// List only for a second handle. No bucket is ever empty.
+// List only for a second handle. Those of a key whose chain is full are found
+// through a map instead. No bucket is ever empty.
 type Buckets[H ~int64] struct {
 	first []bucket[H]
-	rest  []bucket[H] // rest[i-1] is link i
-	free  int32       // link to the first unused element of rest
+	rest  []bucket[H]    // rest[i-1] is link i
+	free  int32          // link to the first unused element of rest
+	far   map[name]int32 // the links of the buckets that are in no chain
 	lists []List[H]
 	spare []H // the unused elements of lists, coded as in bucket.one
+}
+
+// longestChain is the most buckets that are worth going through.
+const longestChain = 8
+
+// A name is that of a bucket.
+type name struct {
+	key uint32
+	tag int32
 }
 
 type bucket[H ~int64] struct {
@@ -28,10 +39,14 @@ func (t *Buckets[H]) Get(key uint32, tag int32) []H {
 	}
 	b := &t.first[key]
 	for b.tag != tag {
-		if b.next == 0 {
+		link := b.next
+		if link == 0 {
+			link = t.farLink(key, tag)
+		}
+		if link == 0 {
 			return nil
 		}
-		b = &t.rest[b.next-1]
+		b = &t.rest[link-1]
 	}
 	if b.one[0] < 0 {
 		return t.lists[^b.one[0]].Items()
@@ -39,8 +54,20 @@ func (t *Buckets[H]) Get(key uint32, tag int32) []H {
 	return b.one[:]
 }
 
+// farLink returns 0 unless the bucket is in the map.
+func (t *Buckets[H]) farLink(key uint32, tag int32) int32 {
+	if len(t.far) == 0 {
+		return 0
+	}
+	return t.far[name{key, tag}]
+}
+
 // Add appends h to a bucket.
 func (t *Buckets[H]) Add(key uint32, tag int32, h H) {
+	if link := t.farLink(key, tag); link != 0 {
+		t.extend(&t.rest[link-1], h)
+		return
+	}
 	for int(key) >= len(t.first) {
 		t.first = append(t.first, bucket[H]{})
 	}
@@ -49,7 +76,9 @@ func (t *Buckets[H]) Add(key uint32, tag int32, h H) {
 		first.one[0], first.tag = h, tag
 		return
 	}
+	chained := 0
 	for b := first; ; b = &t.rest[b.next-1] {
+		chained++
 		if b.tag == tag {
 			t.extend(b, h)
 			return
@@ -65,8 +94,15 @@ func (t *Buckets[H]) Add(key uint32, tag int32, h H) {
 	link := t.free
 	b := &t.rest[link-1]
 	t.free = b.next
-	b.one[0], b.tag, b.next = h, tag, first.next
-	first.next = link
+	*b = bucket[H]{one: [1]H{h}, tag: tag}
+	if chained < longestChain {
+		b.next, first.next = first.next, link
+		return
+	}
+	if t.far == nil {
+		t.far = map[name]int32{}
+	}
+	t.far[name{key, tag}] = link
 }
 
 func (t *Buckets[H]) extend(b *bucket[H], h H) {
@@ -84,7 +120,10 @@ func (t *Buckets[H]) extend(b *bucket[H], h H) {
 // Remove deletes h, which must be in the bucket.
 func (t *Buckets[H]) Remove(key uint32, tag int32, h H) {
 	var prev *bucket[H]
-	b := &t.first[key]
+	b, link := &t.first[key], t.farLink(key, tag)
+	if link != 0 {
+		b = &t.rest[link-1]
+	}
 	for b.tag != tag {
 		prev, b = b, &t.rest[b.next-1]
 	}
@@ -92,8 +131,9 @@ func (t *Buckets[H]) Remove(key uint32, tag int32, h H) {
 		t.reduce(b, h)
 		return
 	}
-	var link int32
 	switch {
+	case link != 0:
+		delete(t.far, name{key, tag})
 	case prev != nil:
 		link, prev.next = prev.next, b.next
 	case b.next != 0:

@@ -14,11 +14,16 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func TestBucketsAgreeWithAMap(t *testing.T) {
+	t.Run("a few tags", func(t *testing.T) { agreeWithAMap(t, 4) })
+	t.Run("more tags than a chain has room for", func(t *testing.T) { agreeWithAMap(t, 30) })
+}
+
+func agreeWithAMap(t *testing.T, tags int) {
 	r := rand.New(rand.NewPCG(1, 2))
 	var buckets ordered.Buckets[int64]
 	want := map[[2]int][]int64{}
 	for h := int64(1); h < 60_000; h++ {
-		at := [2]int{r.IntN(3), 1 + r.IntN(4)}
+		at := [2]int{r.IntN(3), 1 + r.IntN(tags)}
 		key, tag, list := uint32(at[0]), int32(at[1]), want[at]
 		if growing := h/4000%3 == 0; len(list) == 0 || r.IntN(10) < map[bool]int{true: 8, false: 2}[growing] {
 			buckets.Add(key, tag, h)

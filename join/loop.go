@@ -9,7 +9,6 @@ import (
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
-	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -110,7 +109,9 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 		}
 
 		member := l.set.Turn()
-		if member == nil || !member.Poll() {
+		if member == nil {
+			member = l.set.Poll()
+		} else if !member.Poll() {
 			member = l.set.Missed(member)
 		}
 		if member == nil {
@@ -159,22 +160,16 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 		l.set.Typed = l.waiter.wait
 	}
 
-	// A send is a member of the set for this one wait, with a negative ID.
-	sends := rules.SendsOf(e)
-	for i := range sends.Len() {
-		o, c := sends.At(i)
-		o.(outlet).addTo(&l.set, c, ^int32(i))
+	var member *mux.Member
+	var sent engine.Handler
+	done, timeout := l.done(ctx), l.timerChan(e.Wakeup())
+	if e.Blocker != nil {
+		member, sent = e.Blocker.Wait(&l.set, done, timeout)
+	} else {
+		member = l.set.Wait(done, timeout)
 	}
-	member := l.set.Wait(l.done(ctx), l.timerChan(e.Wakeup()))
-	for i := range sends.Len() {
-		o, _ := sends.At(i)
-		o.(outlet).withdraw()
-	}
-	switch {
-	case member == nil:
-		return nil
-	case member.ID < 0:
-		return sends.Sent(int(^member.ID))
+	if member == nil {
+		return sent
 	}
 	in, via := inletOf(member)
 	return in.ReceiveAfterWait(via)

@@ -28,13 +28,7 @@ func (s Source[T]) SendTo(ch chan<- T) Case {
 		flawIf(st != nil && st.Channel == reflect.ValueOf(ch).Pointer(), "the channel is the source's own"))
 }
 
-// An outlet can also be blocked on.
-type outlet interface {
-	// addTo adds the send of a value to a set, as the member with an ID.
-	addTo(set *mux.Set, c store.Cell, id int32)
-	withdraw()
-}
-
+// sending implements rules.Outlet.
 type sending[T any] struct {
 	mux.Send[T]
 	view *store.Typed[T]
@@ -49,14 +43,8 @@ func (o *sending[T]) Try(c store.Cell) bool {
 	}
 }
 
-func (o *sending[T]) addTo(set *mux.Set, c store.Cell, id int32) {
+func (o *sending[T]) Block(set *mux.Set, c store.Cell, id int32) {
 	o.Value = o.view.At(c)
-	o.JoinIdle(set)
+	o.Visit(set)
 	o.ID = id
-}
-
-func (o *sending[T]) withdraw() {
-	var zero T
-	o.Value = zero
-	o.Remove()
 }

@@ -49,6 +49,10 @@ func (l *loop) timerChan(at int64) <-chan time.Time {
 	if at == clock.Never {
 		return nil
 	}
+	return l.armTimer(at)
+}
+
+func (l *loop) armTimer(at int64) <-chan time.Time {
 	c := l.needClock()
 	if c.armedFor != at {
 		wait := time.Duration(math.MaxInt64)

@@ -33,8 +33,7 @@ type Type struct {
 	Admitted, Skipped uint64
 
 	id   uintptr
-	test store.TypeTest // nil until Learn finds one
-	then *Type          // the one that was looked up after it last time, or itself
+	then *Type // the one that was looked up after it last time, or itself
 }
 
 // A Node either asks a filter, or is the end of the path for one class.
@@ -59,13 +58,7 @@ func (t *Tree) Init(st *store.Store, dynamic bool, c store.Cell) {
 // Walk runs the known filters on a value. If the node that it comes to has no class, the
 // value is the first of its own, and a [Path] from there must find out the rest.
 func (t *Tree) Walk(c store.Cell) *Node {
-	typ := t.last.then
-	if typ.test != nil && typ.test.HasType(c) {
-		t.last = typ
-	} else {
-		typ = t.TypeOf(c)
-	}
-	n := &typ.Root
+	n := &t.TypeOf(c).Root
 	for n.filter != nil {
 		n = n.after(n.filter.Keep(c))
 	}
@@ -104,13 +97,6 @@ func (typ *Type) init(dynamic reflect.Type) {
 	typ.Dynamic = dynamic
 	typ.id = idOf(dynamic)
 	typ.then = typ
-}
-
-// Learn is given a view that allows the type, which may have a quick way to recognise it.
-func (typ *Type) Learn(v *store.View) {
-	if v.Test != nil {
-		typ.test = v.Test
-	}
 }
 
 // idOf returns the address of a type, which is several times as quick to look up.

@@ -7,6 +7,7 @@ import (
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/stats"
+	"github.com/joinery/joinery/internal/store"
 )
 
 // A class is the values of an input that suit the same slots and covers. All that is
@@ -18,6 +19,10 @@ type class struct {
 	settled uint64       // the sequence number of the last value to settle
 	waiting *stats.Gauge // nil unless the stats count it apart from its input
 	number  int32
+
+	// Values tend to come in runs or in rounds, so the class of the next is guessed.
+	then *class         // that of the arrival after its last one, or itself
+	test store.TypeTest // nil unless that is a quick and sure way to tell its values
 
 	// These follow from match and hooks, and spare each value a look at them.
 	direct              Handler // see makeDirect
@@ -82,6 +87,16 @@ func (in *Input) classify(c Cell) *class {
 	return in.newClass(end, c)
 }
 
+// classifyArrival is classify for a value whose class was not guessed.
+func (in *Input) classifyArrival(c Cell) *class {
+	in.e.blamed = Value{in, c}
+	cls := in.classify(c)
+	if in.latest != nil {
+		in.latest.then = cls
+	}
+	return cls
+}
+
 // classOf returns the class of a value that has been admitted.
 func (in *Input) classOf(c Cell) *class {
 	if in.sole != nil {
@@ -101,6 +116,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 		cls = new(class)
 	}
 	cls.typ = cat.tree.Last()
+	cls.then = cls
 
 	path := classify.NewPath(end, c)
 	var few [4]*match.Binding
@@ -128,17 +144,27 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	if in.stats != nil {
 		in.countClass(cls, slots)
 	}
-	if len(cls.onSettle) > 0 && (len(cls.hooks.onLeave[Eligible]) > 1 || cls.match.Used || cls.waiting != nil) {
+	if cls.hooks != nil && (len(cls.hooks.onLeave[Eligible]) > 1 || cls.match.Used || cls.waiting != nil) {
 		in.trackedTwice = true
 	}
 	for _, b := range slots {
 		e.prepare(b, cls)
-		cls.typ.Learn(b.View)
+		cls.learnTest(b.View)
+	}
+	if path.Filtered() {
+		cls.test = nil
 	}
 	if cls.entry == offered {
 		in.chooseShortcut(cls)
 	}
 	return cls
+}
+
+// learnTest is given a view that has the class's values.
+func (cls *class) learnTest(v *store.View) {
+	if v.Test != nil {
+		cls.test = v.Test
+	}
 }
 
 func (in *Input) numberClass(cls *class) {
@@ -158,7 +184,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
 	for _, c := range in.hooks.covers {
 		if c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
-			cls.typ.Learn(c.View)
+			cls.learnTest(c.View)
 			cls.callsUser = cls.callsUser || c.Traits&NoUserCode == 0
 			accepted = accepted || c.Traits&Accepts != 0
 		}

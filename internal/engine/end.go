@@ -5,7 +5,9 @@ package engine
 
 import (
 	"slices"
+	"time"
 
+	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
@@ -102,6 +104,12 @@ func (in *Input) Revive() {
 // Expect changes the count of what will happen with no further input, such as a send that
 // blocks. The selector does not end while there is any.
 func (e *Engine) Expect(n int) { e.hooks.expected += n }
+
+// A Blocker has operations of its own that the selector blocks on.
+type Blocker interface {
+	// Wait is that of the set, but returns a handler instead if one of those completes.
+	Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Time) (*mux.Member, Handler)
+}
 
 // Awaits is called when no input is listened to. It reports whether the selector should
 // block all the same: something is expected, or a timer may yet free a paused input.

@@ -84,6 +84,7 @@ type state struct {
 	backlog *backlog
 	hooks   *engineHooks
 	told    *watch.Event // used again for each event
+	Blocker Blocker      // nil unless a rule has set it
 }
 
 // An Input is a source within one engine.
@@ -105,7 +106,7 @@ type inputState struct {
 	announced    bool // the event clock or the Watcher is told of each arrival
 	endSeen      bool // it was seen to have ended, and no Put has been noticed since
 	full         bool // it is paused because too many values wait
-	trackedTwice bool // a class that has a tracker of settled values is also in some other part of the index
+	trackedTwice bool // a class that has hooks is in more of the index than one tracker
 
 	bound int // how many values may wait
 	// Values up to this sequence number were stored before their turn to be offered, and
@@ -113,6 +114,7 @@ type inputState struct {
 	stored uint64
 
 	sole    *class   // the class of every value, if there is only one
+	latest  *class   // else that of the last arrival, or nil
 	catalog *catalog // nil until a value is classified
 	pool    *index.Pool
 	stamps  *clock.Source // nil unless it has stamps

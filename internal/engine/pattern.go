@@ -32,6 +32,7 @@ type pattern struct {
 type patternState struct {
 	removal   removal   // of one match
 	fewInputs [2]*Input // the array behind removal.inputs, if they fit
+	consumed  int32     // the places of a match from this one on are all kept
 	checked   bool      // it is a join, and a rule checks values of its slots before use
 	plain     bool      // a match needs nothing between the search and the handler
 }
@@ -58,6 +59,11 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 		r.kind, r.pattern, r.handles = watch.Matched, p, p.Match
 		r.hasLists = len(p.gathers) > 0
 		r.forgetFrom = int32(p.Size)
+		for _, b := range p.Bindings {
+			if !b.Keep {
+				p.consumed = b.At + b.Count
+			}
+		}
 	}
 	cls.mayBeKept = cls.mayBeKept || b.Keep
 	// The one value of a one-slot match has been checked a moment ago.
@@ -69,7 +75,7 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	}
 	r.leftTable = p.Takes()
 	if !r.leftTable {
-		r.forgetFrom, r.forgetTo = 0, int32(p.Size)
+		r.forgetFrom, r.forgetTo = 0, p.consumed
 	} else if !b.Keep && (cls.hooks != nil || cls.waiting != nil) {
 		r.forgetFrom, r.forgetTo = min(r.forgetFrom, b.At), max(r.forgetTo, b.At+b.Count)
 	}
@@ -89,9 +95,9 @@ func (e *Engine) finishPreparing(p *pattern) {
 		return
 	}
 	if p.Size <= len(p.fewInputs) {
-		p.removal.inputs = p.fewInputs[:p.Size]
+		p.removal.inputs = p.fewInputs[:p.consumed]
 	} else {
-		p.removal.inputs = make([]*Input, p.Size)
+		p.removal.inputs = make([]*Input, p.consumed)
 	}
 	for i := range p.Bindings {
 		b := &p.Bindings[i]

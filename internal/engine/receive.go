@@ -21,11 +21,19 @@ func (in *Input) Receive(via store.Inlet) Handler {
 		in.announce(c)
 	}
 
-	in.e.blamed = Value{in, c}
-	cls := in.classify(c)
+	cls := in.sole
+	if cls == nil {
+		if last := in.latest; last != nil && last.then.test != nil && last.then.test.HasType(c) {
+			cls = last.then
+		} else {
+			cls = in.classifyArrival(c)
+		}
+		in.latest = cls
+	}
 	if cls.entry == offered && !in.e.mayBeDue() {
 		return in.offer(c, cls)
 	}
+	in.e.blamed = Value{in, c}
 	if cls.entry == admitted {
 		if in.Staged {
 			in.commit()
@@ -64,6 +72,12 @@ func (e *Engine) number(st *store.Store, via store.Inlet) Cell {
 // ReceiveAfterWait is Receive after the selector was blocked, and so time has passed.
 func (in *Input) ReceiveAfterWait(via store.Inlet) Handler {
 	e := in.e
+	if in.IsPlain() && !e.wall.InUse() {
+		if h := in.Direct(via); h != nil {
+			return h
+		}
+		return in.Offer()
+	}
 	e.wall.Refresh()
 	if e.watermark != nil {
 		e.watermark.RunOn()

@@ -12,9 +12,9 @@ type removal struct {
 	handles []Handle
 	// Either they are a match, or a rule or Drain takes them from one input.
 	pattern *pattern
-	inputs  []*Input // for a match: that of each handle, or nil if its value is kept
-	from    *Input   // otherwise
+	from    *Input
 	except  Tracker  // unless nil, it has let go of those of from already
+	inputs  []*Input // unless they are a list: that of each handle; nil or left off if its value is kept
 
 	kind watch.Kind
 	// leftTable is set for a match that its table has let go of already.
@@ -92,8 +92,8 @@ func (r *removal) freeLists() {
 	}
 }
 
-// forgetList is forget for some values of the input. Except is nil, or a tracker of settled
-// values that has let go of them all.
+// forgetList is forget for some values of the input. Except is nil, or a tracker
+// that has let go of them all.
 func (in *Input) forgetList(handles []Handle, except Tracker) {
 	if except != nil && !in.trackedTwice {
 		return

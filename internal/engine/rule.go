@@ -47,20 +47,18 @@ func (e *Engine) Rules() iter.Seq[Rule] {
 
 // engineHooks is what rules have attached to the engine as a whole.
 type engineHooks struct {
-	scope   scope.Scope
-	hasWork task.Set // the tasks that are in work
-	onStart []func()
-	work    []taskWork
+	scope         scope.Scope
+	onStart       []func()
+	work          [task.Count]*work
+	worksWhenIdle bool
 
 	ending   index.FIFO[*Input] // for task.End
 	paused   int                // how many inputs are
 	expected int                // see Expect
 
-	// Scratch space for the values that a rule hands over.
-	removal removal
-	handles []Handle
-	// A value may be dismissed while those are in use.
-	dismissed [1]Handle
+	// The values that a rule takes. One may be dismissed while others are being handed over.
+	handed, dismissed single
+	handedList        removal
 }
 
 // inputHooks is what rules have attached to one input.

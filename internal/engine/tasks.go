@@ -9,15 +9,20 @@ import "github.com/joinery/joinery/internal/task"
 // Work that did neither is not called again until its task is asked for.
 type Work func() (h Handler, progress bool)
 
-type taskWork struct {
-	task task.Task
-	work Work
+// work is a list of those for one task.
+type work struct {
+	do   Work
+	next *work
 }
 
-// On has work called for a task, after any that was given for it before.
-func (e *Engine) On(t task.Task, work Work) {
-	e.hooks.work = append(e.hooks.work, taskWork{t, work})
-	e.hooks.hasWork.Ask(t)
+// On has do called for a task, after any that was given for it before.
+func (e *Engine) On(t task.Task, do Work) {
+	last := &e.hooks.work[t]
+	for *last != nil {
+		last = &(*last).next
+	}
+	*last = &work{do: do}
+	e.hooks.worksWhenIdle = e.hooks.worksWhenIdle || t >= task.IdleRetryPause
 }
 
 // Ask has a task run before the next receive. Work that asks for its own task, and
@@ -50,14 +55,33 @@ func (e *Engine) Step() (h Handler, ready bool) {
 }
 
 func (e *Engine) doFirst() (h Handler, ready bool) {
-	for todo := e.todo; todo != 0; todo.Clear(todo.First()) {
-		t := todo.First()
-		if t == task.Repair || t == task.Rebuild {
+	for todo := e.todo; todo != 0; todo &= todo - 1 {
+		t, progress := todo.First(), false
+		e.todo.Clear(t)
+		switch t {
+		case task.Repair, task.Rebuild:
 			e.restart()
 			return nil, false
+		case task.Replay:
+			progress = e.beginReplay()
+		case task.Admit:
+			h, progress = e.admitPutNow()
+		case task.Deadline:
+			h, progress = e.runDue()
+		case task.Offer:
+			h, progress = e.offerStored()
+		case task.Silence:
+			h, progress = e.tryUnheard()
+		case task.End:
+			h = e.end()
+		case task.Overrun:
+			progress = e.findOverrun()
+		case task.RunOn: // Step has moved the clock, so this only asks for the task again
+			e.watermark.RunOn()
+		default:
+			h, progress = e.hooks.work[t].run()
 		}
-		e.todo.Clear(t)
-		if h, progress := e.do(t); h != nil || progress {
+		if h != nil || progress {
 			e.Ask(t)
 			return h, false
 		}
@@ -65,38 +89,10 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 	return nil, true
 }
 
-func (e *Engine) do(t task.Task) (h Handler, progress bool) {
-	switch t {
-	case task.Replay:
-		return nil, e.beginReplay()
-	case task.Admit:
-		return e.admitPutNow()
-	case task.Deadline:
-		return e.runDue()
-	case task.Offer:
-		return e.offerStored()
-	case task.Silence:
-		return e.tryUnheard()
-	case task.End:
-		return e.end(), false
-	case task.Overrun:
-		return nil, e.findOverrun()
-	case task.RunOn: // Step has moved the clock, so this only asks for the task again
-		e.watermark.RunOn()
-		return nil, false
-	}
-	return e.doWork(t)
-}
-
-func (e *Engine) doWork(t task.Task) (h Handler, progress bool) {
-	if e.hooks == nil {
-		return nil, false
-	}
-	for _, w := range e.hooks.work {
-		if w.task != t {
-			continue
-		}
-		if h, progress := w.work(); h != nil || progress {
+// run goes through the list until some work does something.
+func (w *work) run() (h Handler, progress bool) {
+	for ; w != nil; w = w.next {
+		if h, progress := w.do(); h != nil || progress {
 			return h, progress
 		}
 	}
@@ -106,11 +102,15 @@ func (e *Engine) doWork(t task.Task) (h Handler, progress bool) {
 // Idle is called when no input has a value. It reports ready if the selector may block or
 // end, and is otherwise like Step.
 func (e *Engine) Idle() (h Handler, ready bool) {
-	for t := task.IdleRetryPause; e.hooks != nil && t < task.BeforeEnd; t++ {
-		if !e.hooks.hasWork.Has(t) {
-			continue
-		}
-		if h, progress := e.doWork(t); h != nil || progress {
+	if e.hooks == nil || !e.hooks.worksWhenIdle {
+		return nil, true
+	}
+	return e.doIdleWork()
+}
+
+func (e *Engine) doIdleWork() (h Handler, ready bool) {
+	for t := task.IdleRetryPause; t < task.BeforeEnd; t++ {
+		if h, progress := e.hooks.work[t].run(); h != nil || progress {
 			return h, false
 		}
 	}
@@ -118,7 +118,9 @@ func (e *Engine) Idle() (h Handler, ready bool) {
 }
 
 // BeforeEnd is called instead of ending. It returns a handler that must run first, or nil.
-func (e *Engine) BeforeEnd() Handler {
-	h, _ := e.doWork(task.BeforeEnd)
+func (e *Engine) BeforeEnd() (h Handler) {
+	if e.hooks != nil {
+		h, _ = e.hooks.work[task.BeforeEnd].run()
+	}
 	return h
 }

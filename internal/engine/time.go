@@ -133,10 +133,9 @@ func (e *Engine) Wakeup() int64 {
 }
 
 // IsLate reports whether an admitted value is past a wall deadline that has been postponed.
-func (in *Input) IsLate(c Cell) bool {
-	if !in.e.wall.Postponing() {
-		return false
-	}
+func (in *Input) IsLate(c Cell) bool { return in.e.wall.Postponing() && in.isPastDeadline(c) }
+
+func (in *Input) isPastDeadline(c Cell) bool {
 	cls := in.classOf(c)
 	at, has := cls.deadlineOf(c)
 	return has && !cls.stamped && in.e.wall.Reached(at)

@@ -113,13 +113,13 @@ func (cl *Class) offerToJoins(c Cell) *Plan {
 			return nil
 		}
 	}
-	return s.matchRow(c, r)
+	return s.matchRow(c, r, heads[from:])
 }
 
 // matchRow is for a simple table in which a new value fills a row.
-func (s *seat) matchRow(c Cell, r index.Row) *Plan {
+func (s *seat) matchRow(c Cell, r index.Row, heads []Cell) *Plan {
 	t := s.table
-	heads, match := t.headsOf(r), t.match[:t.width]
+	match := t.match[:len(heads)]
 	for i, head := range heads { // the oldest values are the fairest match
 		match[i] = Handle(head)
 	}
@@ -132,14 +132,13 @@ func (s *seat) matchRow(c Cell, r index.Row) *Plan {
 	if !t.takes {
 		return t.plan
 	}
-	left := Cell(0)
-	for i, other := range t.keyed[:t.width] {
-		if other != s && !other.keeps {
-			other.column.Remove(&heads[i], Cell(match[i]))
-		}
-		left |= heads[i]
+	left := heads[s.offset]
+	for _, other := range s.consumes {
+		head := &heads[other.offset]
+		other.column.Remove(head, Cell(match[other.offset]))
+		left |= *head
 	}
-	if left == 0 {
+	if left == 0 && s.consumesAll {
 		t.keys.Delete(r)
 	}
 	return t.plan

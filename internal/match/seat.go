@@ -10,7 +10,10 @@ type seat struct {
 
 	offset int // of its list within a row, or loose
 	rowOf  func(Cell) index.Row
-	keeps  bool // as its slot does
+
+	// In a simple table: the other seats whose values leave with a match, and whether that is all.
+	consumes    []*seat
+	consumesAll bool
 
 	// The one list of a loose seat.
 	head  Cell

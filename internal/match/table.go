@@ -65,7 +65,7 @@ func newTable(f *Finder, p *Plan) *table {
 	t := &table{finder: f, plan: p, types: types, seats: make([]seat, len(p.Slots)), counted: p.Size > len(p.Slots)}
 	for i := range t.seats {
 		s := &t.seats[i]
-		*s = seat{Binding: &p.Bindings[i], table: t, offset: loose, keeps: p.Slots[i].Keep}
+		*s = seat{Binding: &p.Bindings[i], table: t, offset: loose}
 		if len(types) > 0 && s.View.Key(types[0]) != nil {
 			s.offset = len(t.keyed)
 			t.keyed = append(t.keyed, s)
@@ -155,6 +155,10 @@ func (t *table) seat(b *Binding) *seat {
 			t.keys = newKeys(keys)
 		}
 		s.rowOf = bindKeys(t.keys, keys)
+	}
+	if t.simple {
+		s.consumes = slices.DeleteFunc(slices.Clone(t.keyed), func(other *seat) bool { return other == s || other.Keep })
+		s.consumesAll = len(s.consumes) == t.width-1
 	}
 	return s
 }

@@ -8,8 +8,8 @@ type channel interface {
 	selectCase() reflect.SelectCase
 	// selected is given what reflect.Select returned for the case.
 	selected(v reflect.Value, ok bool)
-	// waitAlike calls WaitTyped on the guess that all the idle channels have the same
-	// element type as this one.
+	// waitAlike is a Waiter that guesses that all the idle channels have the same element
+	// type as this one.
 	waitAlike(on Interrupts) (m *Member, fits bool)
 }
 
@@ -84,7 +84,29 @@ func (r *Recv[T]) selected(v reflect.Value, ok bool) {
 	r.deliver(t, ok)
 }
 
-func (r *Recv[T]) waitAlike(on Interrupts) (*Member, bool) { return WaitTyped[T, T, T, T](r.set, on) }
+// waitAlike has a smaller select statement for a stage of a pipeline: one receive, and perhaps
+// a send. Even a case with a nil channel takes time.
+func (r *Recv[T]) waitAlike(on Interrupts) (*Member, bool) {
+	var out chan<- T
+	var value T
+	send, sends := r.next.channel.(*Send[T])
+	if sends && r.set.idle.len == 2 {
+		out, value = send.C, send.Value
+	} else if r.set.idle.len > 1 {
+		return WaitTyped[T, T, T, T](r.set, on)
+	}
+	select {
+	case v, ok := <-r.C:
+		return r.deliver(v, ok), true
+	case out <- value:
+		send.Remove()
+		return &send.Member, true
+	case <-on.done:
+	case <-on.wake:
+	case <-on.timeout:
+	}
+	return nil, true
+}
 
 // deliver completes a receive that Wait did. It unparks first, since the owner may use
 // the set from Deliver.
@@ -110,12 +132,22 @@ type Send[T any] struct {
 // Join makes o a member of s, whose owner tries the send when polled. C and Value must be set.
 func (o *Send[T]) Join(s *Set, owner Poller) { o.join(s, owner, o) }
 
-// JoinIdle adds a send that the caller has just tried, for the next Wait to block on.
-// The member has no owner to poll, so it must be removed before the next Poll.
-func (o *Send[T]) JoinIdle(s *Set) {
-	o.join(s, nil, o)
-	s.ready.remove(&o.Member)
+// Visit has the next Wait of s also block on a send that the caller has just tried. It does not
+// make o a member, and so EndVisit must be called before the next Poll.
+func (o *Send[T]) Visit(s *Set) {
+	if o.set != s {
+		o.Member = Member{set: s, channel: o, removed: true}
+	}
 	s.idle.push(&o.Member)
+	s.channelsChanged()
+}
+
+// EndVisit undoes Visit, whether or not the send was done, and lets go of the value.
+func (o *Send[T]) EndVisit() {
+	var zero T
+	o.Value = zero
+	o.set.idle.remove(&o.Member)
+	o.set.channelsChanged()
 }
 
 func (o *Send[T]) selectCase() reflect.SelectCase {
@@ -124,4 +156,9 @@ func (o *Send[T]) selectCase() reflect.SelectCase {
 
 func (o *Send[T]) selected(reflect.Value, bool) { o.Remove() }
 
-func (o *Send[T]) waitAlike(on Interrupts) (*Member, bool) { return WaitTyped[T, T, T, T](o.set, on) }
+func (o *Send[T]) waitAlike(on Interrupts) (*Member, bool) {
+	if r, receives := o.next.channel.(*Recv[T]); receives {
+		return r.waitAlike(on)
+	}
+	return WaitTyped[T, T, T, T](o.set, on)
+}

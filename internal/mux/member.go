@@ -33,6 +33,7 @@ func (m *Member) join(s *Set, owner Poller, ch channel) {
 	s.open++
 	if ch != nil {
 		s.channels++
+		s.channelsChanged()
 	} else {
 		s.queues++
 	}
@@ -66,6 +67,7 @@ func (m *Member) Pause() {
 	}
 	m.paused = true
 	m.leave()
+	m.set.channelsChanged()
 	if !m.closed {
 		m.set.open--
 	}
@@ -77,6 +79,7 @@ func (m *Member) Unpause() {
 		return
 	}
 	m.paused = false
+	m.set.channelsChanged()
 	if !m.asleep {
 		m.set.ready.push(m)
 	}

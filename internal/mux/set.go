@@ -18,10 +18,7 @@
 //     writer pushes it on Set.woken, from where Poll makes it ready.
 package mux
 
-import (
-	"reflect"
-	"sync/atomic"
-)
+import "sync/atomic"
 
 // A Set is a group of members that take turns. It and its members belong to one
 // goroutine at a time, except for [Member.Wake]. The zero value is empty.
@@ -42,14 +39,8 @@ type Set struct {
 	// set is expected to have. Wait tries it first, to avoid reflection.
 	Typed Waiter
 
-	wake    chan struct{} // on which a queue's writer or a Bell ends a Wait; made on first use
-	scratch *reflecting   // made on first use
-}
-
-// reflecting keeps the slices for a call of reflect.Select, so that the next can reuse them.
-type reflecting struct {
-	cases   []reflect.SelectCase
-	members []*Member // the member behind each of cases
+	wake       chan struct{} // on which a queue's writer or a Bell ends a Wait; made on first use
+	reflecting *reflecting   // made on first use
 }
 
 // Reset makes s as good as new, but for its Bell. Its members must not be used again until they join.
@@ -90,10 +81,12 @@ func (s *Set) Poll() *Member {
 	return s.pollRest(untried)
 }
 
-// Turn and Missed are Poll in two halves, of which the first is small enough to inline:
+// Turn and Missed spare a busy caller the call of Poll, since Turn is small enough to inline:
 //
 //	m := s.Turn()
-//	if m == nil || !m.Poll() {
+//	if m == nil {
+//		m = s.Poll()
+//	} else if !m.Poll() {
 //		m = s.Missed(m)
 //	}
 //
@@ -107,11 +100,8 @@ func (s *Set) Turn() *Member {
 	return m
 }
 
-// Missed polls the others, when Turn has returned nil or a member that had nothing.
+// Missed polls the others, when Turn has returned a member that had nothing.
 func (s *Set) Missed(m *Member) *Member {
-	if m == nil {
-		return s.Poll()
-	}
 	m.makeIdle()
 	return s.pollRest(0)
 }
@@ -137,7 +127,7 @@ func (s *Set) pollRest(untried int) *Member {
 // collect makes the woken queues ready, in the order in which they woke.
 func (s *Set) collect() {
 	var first *Member // of the stack in reverse, which is oldest first
-	for m := s.woken.Swap(nil); m != nil; {
+	for m := s.woken.Swap(nil); m != nil && m != &parked; {
 		below := m.below
 		m.below, first = first, m
 		m = below

@@ -1,13 +1,10 @@
 package mux
 
-import (
-	"reflect"
-	"time"
-)
+import "time"
 
 // parked is a sentinel, of which only the address is used. Wait puts it in Set.woken
 // before blocking, and the Wake that replaces it sends on Set.wake. So writers pay for
-// a channel operation only when the set is blocked.
+// a channel operation only when the set is blocked. If a send panics, the next Poll takes it out.
 var parked Member
 
 // Wait blocks until one idle channel can receive or send, does that, and returns its
@@ -16,7 +13,7 @@ var parked Member
 // It returns nil, having moved no value, when done or timeout is ready (either may be
 // nil), or when a queue has changed or a member is ready, so that the caller should Poll.
 // It may also do so for a change that an earlier Poll has dealt with.
-func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
+func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) (m *Member) {
 	// Do not yield the processor here in the hope that a sender gets ahead. It
 	// helps on an idle machine, but on a busy one it puts this goroutine behind
 	// whole time slices of the others. Spinning is worse than either: the sender
@@ -32,8 +29,10 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 	}
 	on := Interrupts{done, s.wake, timeout}
 	switch {
+	case s.reflecting.isKept():
+		m = s.waitReflecting(on)
 	case s.idle.len > 0:
-		return s.waitChannels(on)
+		m = s.waitChannels(on)
 	case timeout == nil && done == nil:
 		<-on.wake
 	case timeout == nil:
@@ -49,7 +48,7 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) *Member {
 		}
 	}
 	s.unpark()
-	return nil
+	return m
 }
 
 func (s *Set) needWake() {
@@ -75,19 +74,19 @@ func signal(wake chan<- struct{}) {
 
 // waitChannels blocks in the cheapest way that fits the idle channels: with the types
 // that the caller expects, with the type of the first channel, or else by reflection.
-func (s *Set) waitChannels(on Interrupts) (m *Member) {
-	defer s.unpark() // a send may panic
-	fits := false
-	if s.idle.len <= mostTyped && s.Typed != nil {
-		m, fits = s.Typed(s, on)
+func (s *Set) waitChannels(on Interrupts) *Member {
+	if s.Typed != nil && s.idle.len > 1 && s.idle.len <= mostTyped {
+		if m, fits := s.Typed(s, on); fits {
+			return m
+		}
 	}
-	if s.idle.len <= mostTyped && !fits {
-		m, fits = s.idle.head.channel.waitAlike(on)
+	if s.idle.len <= mostTyped {
+		if m, fits := s.idle.head.channel.waitAlike(on); fits {
+			return m
+		}
 	}
-	if !fits {
-		return s.waitReflecting(on)
-	}
-	return m
+	s.listCases()
+	return s.waitReflecting(on)
 }
 
 // unpark takes the sentinel out of s.woken, unless a Wake has replaced it.
@@ -95,34 +94,4 @@ func (s *Set) unpark() {
 	if s.woken.Load() == &parked {
 		s.woken.CompareAndSwap(&parked, nil)
 	}
-}
-
-// waitReflecting blocks on any number of channels of any types, at a cost linear in that number.
-func (s *Set) waitReflecting(on Interrupts) (from *Member) {
-	if s.scratch == nil {
-		s.scratch = new(reflecting)
-	}
-	cases, members := s.scratch.cases[:0], s.scratch.members[:0]
-	for m, n := s.idle.head, s.idle.len; n > 0; m, n = m.next, n-1 {
-		if c := m.channel.selectCase(); !c.Chan.IsNil() {
-			cases, members = append(cases, c), append(members, m)
-		}
-	}
-	for _, ch := range [...]reflect.Value{reflect.ValueOf(on.done), reflect.ValueOf(on.wake), reflect.ValueOf(on.timeout)} {
-		if !ch.IsNil() {
-			cases = append(cases, reflect.SelectCase{Dir: reflect.SelectRecv, Chan: ch})
-		}
-	}
-
-	i, v, ok := reflect.Select(cases)
-	if i < len(members) {
-		from = members[i]
-	}
-	clear(cases) // so that the scratch slices keep no channel or value alive
-	clear(members)
-	s.scratch.cases, s.scratch.members = cases, members
-	if from != nil {
-		from.channel.selected(v, ok)
-	}
-	return from
 }

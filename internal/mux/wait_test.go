@@ -137,15 +137,18 @@ func TestAnIdleSendCanBeWithdrawnAndAddedAgain(t *testing.T) {
 		ch <- 6
 		o := &mux.Send[int]{C: ch, Value: 7}
 		require.Nil(t, s.Poll())
-		o.JoinIdle(s)
+		o.Visit(s)
 		require.Nil(t, s.Wait(nil, time.After(time.Second)))
-		o.Remove()
+		o.EndVisit()
 
 		require.Equal(t, 6, <-ch)
 		require.Nil(t, s.Poll())
 		require.Empty(t, ch)
-		o.JoinIdle(s)
+		o.Value = 7
+		o.Visit(s)
 		require.Same(t, &o.Member, s.Wait(nil, nil))
+		o.EndVisit()
+		require.Zero(t, o.Value)
 		require.Equal(t, 7, <-ch)
 	})
 }

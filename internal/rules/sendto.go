@@ -1,8 +1,11 @@
 package rules
 
 import (
+	"time"
+
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
@@ -19,6 +22,9 @@ type SendTo struct {
 type Outlet interface {
 	// Try sends a value unless that would block, and reports whether it did.
 	Try(Cell) bool
+	// Block has the next Wait of a set also send a value, as the member with an ID, until EndVisit.
+	Block(set *mux.Set, c Cell, id int32)
+	EndVisit()
 }
 
 // Unrepeatable implements engine.Rule. Any source may have values that came from the log.
@@ -28,26 +34,28 @@ func (*SendTo) Unrepeatable(*engine.Engine, *store.Store) string {
 
 // An outbox has the eligible values of a view, oldest first, for all the rules on that view.
 type outbox struct {
-	sends   *Sends
+	sends   *sends
 	in      *engine.Input
 	queue   index.Queue
 	order   index.Order
-	resting []*sender // those that are not in Sends.active
+	first   Cell      // the oldest, or 0
+	newest  uint64    // no value of it has a higher sequence number
+	resting []*sender // those that are not in sends.active
 }
 
 // A sender is one rule within a selector.
 type sender struct {
 	*outbox
 	outlet Outlet
-	turn   uint64 // Sends.turns after its last send
+	turn   uint64 // sends.turns after its last send
 }
 
-// Sends is all the senders of one selector. They send what they can without blocking before
+// sends is all the senders of one selector. They send what they can without blocking before
 // anything is received. For the rest, the selector's loop blocks on their channels.
-type Sends struct {
+type sends struct {
 	e        *engine.Engine
 	outboxes map[store.ViewID]*outbox
-	unsent   int                 // the values in all of them
+	pending  int                 // how many of them have a value
 	active   index.FIFO[*sender] // in the order of their turns; some may have run out of values
 	turns    uint64
 }
@@ -55,10 +63,11 @@ type Sends struct {
 // Attach implements engine.Rule.
 func (r *SendTo) Attach(in *engine.Input) {
 	e := in.Engine()
-	ss := scope.Shared(e.Scope(), func(ss *Sends) {
+	ss := scope.Shared(e.Scope(), func(ss *sends) {
 		ss.e = e
 		ss.outboxes = map[store.ViewID]*outbox{}
 		e.On(task.Send, ss.try)
+		e.Blocker = ss
 	})
 	o := ss.outboxes[r.View.ID()]
 	if o == nil {
@@ -68,11 +77,11 @@ func (r *SendTo) Attach(in *engine.Input) {
 	o.resting = append(o.resting, &sender{outbox: o, outlet: r.NewOutlet()})
 }
 
-func (ss *Sends) newOutbox(in *engine.Input, view *store.View) *outbox {
+func (ss *sends) newOutbox(in *engine.Input, view *store.View) *outbox {
 	o := &outbox{sends: ss, in: in}
 	// A value that was held becomes eligible late, and must still go before newer ones.
 	o.order.Less = func(a, b Cell) bool { return in.Seq[a] < in.Seq[b] }
-	in.DelayEnd(func() bool { return !o.queue.Empty() })
+	in.DelayEnd(func() bool { return o.first != 0 })
 	in.Cover(engine.Cover{View: view, Traits: engine.Takes | engine.Accepts, Attach: func(h *engine.Hooks) {
 		if o.order.Lists == nil {
 			o.order.Lists = &in.Column(view).Lists
@@ -84,21 +93,31 @@ func (ss *Sends) newOutbox(in *engine.Input, view *store.View) *outbox {
 
 // Add implements engine.Tracker.
 func (o *outbox) Add(c Cell) {
-	ss := o.sends
-	o.order.Add(&o.queue, c)
-	ss.unsent++
-	ss.e.Expect(1)
-	ss.e.Ask(task.Send)
-	if len(o.resting) > 0 {
+	seq := o.in.Seq[c]
+	switch {
+	case o.first == 0:
+		o.first, o.newest = c, seq
 		o.activate()
+		o.order.Append(&o.queue, c)
+	case seq > o.newest:
+		o.newest = seq
+		o.order.Append(&o.queue, c)
+	default:
+		o.order.Add(&o.queue, c)
+		o.first = o.order.First(&o.queue)
 	}
 }
 
-// activate puts each resting sender before those that have sent more recently.
+// activate is called when the outbox is no longer empty. Each resting sender goes before those
+// that have sent more recently.
 func (o *outbox) activate() {
+	ss := o.sends
+	ss.pending++
+	ss.e.Expect(1)
+	ss.e.Ask(task.Send) // which asks for itself again while any has a value
 	for _, s := range o.resting {
-		o.sends.active.Push(s)
-		active := o.sends.active.Items()
+		ss.active.Push(s)
+		active := ss.active.Items()
 		for i := len(active) - 1; i > 0 && active[i-1].turn > s.turn; i-- {
 			active[i-1], active[i] = s, active[i-1]
 		}
@@ -109,68 +128,70 @@ func (o *outbox) activate() {
 // Remove implements engine.Tracker.
 func (o *outbox) Remove(c Cell) {
 	o.order.Remove(&o.queue, c)
-	o.sends.unsent--
-	o.sends.e.Expect(-1)
-	if o.queue.Empty() {
+	o.first = o.order.First(&o.queue)
+	if o.first == 0 {
+		o.sends.pending--
+		o.sends.e.Expect(-1)
 		o.in.MayEnd()
 	}
 }
 
 // try makes the first send that does not block. With nothing to send it leaves the senders
 // active, since the next value is likely to be for the same ones.
-func (ss *Sends) try() (h engine.Handler, progress bool) {
-	if ss.unsent == 0 {
+func (ss *sends) try() (h engine.Handler, progress bool) {
+	if ss.pending == 0 {
 		return nil, false
 	}
-	for i := 0; i < ss.active.Len(); i++ {
-		s := ss.active.Items()[i]
-		switch c := s.order.First(&s.queue); {
+	for i, s := range ss.active.Items() {
+		switch c := s.first; {
 		case c == 0:
 			s.resting = append(s.resting, s)
 			ss.active.Delete(i)
-			i--
+			return nil, true
 		case s.in.IsLate(c): // it may still match, but only its deadline may take it away
-		case s.in.DismissIfGone(c):
+		case s.in.Has(engine.Checks) && s.in.DismissIfGone(c):
 			return nil, true
 		case s.outlet.Try(c):
-			return ss.Sent(i), true
+			return ss.sent(s, i), true
 		}
 	}
 	ss.e.Ask(task.Send)
 	return nil, false
 }
 
-// SendsOf returns those of an engine, or nil if it has none.
-func SendsOf(e *engine.Engine) *Sends { return scope.Find[Sends](e.Scope()) }
-
-// Len returns how many sends a selector must block on, once it has nothing else to do.
-func (ss *Sends) Len() int {
-	if ss == nil || ss.unsent == 0 {
-		return 0
+// Wait implements engine.Blocker.
+func (ss *sends) Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Time) (*mux.Member, engine.Handler) {
+	if ss.pending == 0 {
+		return set.Wait(done, timeout), nil
 	}
-	return ss.active.Len()
+	active := ss.active.Items()
+	for i, s := range active {
+		s.outlet.Block(set, s.first, ^int32(i)) // no other member's ID is negative
+	}
+	m := set.Wait(done, timeout)
+	for _, s := range active {
+		s.outlet.EndVisit()
+	}
+	if m == nil || m.ID >= 0 {
+		return m, nil
+	}
+	return nil, ss.sent(active[^m.ID], int(^m.ID))
 }
 
-// At returns the outlet and the value of one of them.
-func (ss *Sends) At(i int) (Outlet, Cell) {
-	s := ss.active.Items()[i]
-	return s.outlet, s.order.First(&s.queue)
-}
-
-// Sent is called when that one has completed. It returns a handler with nothing to do,
-// since a send counts as one for Next and Poll.
-func (ss *Sends) Sent(i int) engine.Handler {
-	s := ss.active.Items()[i]
+// sent is called when the send of the active sender at i has completed. It returns a handler with
+// nothing to do, since a send counts as one for Next and Poll.
+func (ss *sends) sent(s *sender, i int) engine.Handler {
 	if i < ss.active.Len()-1 {
 		ss.active.Delete(i)
 		ss.active.Push(s)
 	}
 	ss.turns++
 	s.turn = ss.turns
-	s.in.PassedOn(watch.Sent, s.order.First(&s.queue))
-	return sent{}
+	c := s.first
+	s.Remove(c)
+	s.in.PassedOn(watch.Sent, c, s.outbox)
+	return ss
 }
 
-type sent struct{}
-
-func (sent) Run(*engine.Engine) error { return nil }
+// Run implements engine.Handler.
+func (*sends) Run(*engine.Engine) error { return nil }

@@ -114,6 +114,7 @@ type inputState struct {
 	stored uint64
 
 	sole    *class   // the class of every value, if there is only one
+	direct  Handler  // that of the sole class
 	latest  *class   // else that of the last arrival, or nil
 	catalog *catalog // nil until a value is classified
 	pool    *index.Pool

@@ -16,6 +16,7 @@ func (in *Input) chooseShortcut(cls *class) {
 		cls.entry = burst
 	}
 	in.plain = cls == in.sole && cls.entry != burst && e.watermark == nil
+	in.direct = cls.direct
 }
 
 // makeDirect lets the handler of a one-slot pattern take each arrival of a class straight from
@@ -47,7 +48,7 @@ func (in *Input) IsPlain() bool { return in.plain && in.Staged }
 // Direct gives the value its age, and returns the handler that takes it straight, if any does.
 func (in *Input) Direct(via store.Inlet) Handler {
 	in.e.number(in.Store, via)
-	return in.sole.direct
+	return in.direct
 }
 
 // Offer offers the value.

@@ -51,7 +51,7 @@ func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
 // would otherwise be woken for each single value, only to block again.
 //
 // Asking a channel for its length costs half as much as receiving. So a large one that was
-// not full is not asked again for a few values, which delays a long turn by a quarter at most.
+// not full is not asked again for a few values, which delays a long turn by half of one at most.
 func (r *Recv[T]) Took() {
 	switch {
 	case r.unasked > 0:
@@ -62,7 +62,7 @@ func (r *Recv[T]) Took() {
 	case r.longTurn > 0 && len(r.C) >= r.nearlyFull:
 		r.extra = r.longTurn
 	default:
-		r.unasked = r.longTurn / 4
+		r.unasked = r.longTurn / 2
 	}
 	if r.extra > 0 && r.ring == &r.set.ready {
 		r.ring.head = &r.Member

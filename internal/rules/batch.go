@@ -154,28 +154,29 @@ func (b *batch) Add(c Cell) {
 		all.completed = all.in.Ref(c)
 		all.e.Ask(task.Complete)
 	}
-	if g.n == 1 { // the end of the source must take the new group
-		all.noteGroup()
-	}
 	if b.Wait == 0 {
-		all.latest = all
-		if g.n == 1 || b.Debounce {
-			g.markFlush()
-		}
+		g.addUntimed()
 		return
 	}
 
 	k := all.in.ClockOf(c)
+	began := k.Began(c)
 	t := &g.timers[k.Number()]
 	t.values++
 	k.Timed++
-	began := k.Began(c)
-	previous := g.lastBegan
-	g.lastBegan = began
-	if g.n > 1 && g.inOrder && t.values == g.n && !began.Before(previous) {
-		return // the deadline cannot have got earlier
+	// A value that comes in order cannot make the deadline earlier.
+	if !g.inOrder || t.values != g.n || began.Before(g.lastBegan) {
+		t.arm(g, k, began)
 	}
+	g.lastBegan = began
+}
+
+// arm is for the first value of a group, and for one that may be out of order.
+func (t *groupTimer) arm(g *group, k *clock.Clock, began clock.Instant) {
 	g.inOrder = g.n == 1
+	if g.n == 1 {
+		g.all.noteGroup()
+	}
 	t.group, t.clock = g, k
 	t.timer.Alarm = t
 	k.Arm(&t.timer, t.from(began))
@@ -233,7 +234,7 @@ func (g *group) dissolve() {
 		}
 	}
 	g.byKey.Vacate(g.head)
-	g.head, g.n = 0, 0
+	g.head, g.n, g.inOrder = 0, 0, false
 	g.round++
 }
 

@@ -17,6 +17,17 @@ type flushMark struct {
 	taken [2]uint64 // what Store.Taken must reach
 }
 
+// addUntimed is the end of Add for a rule with a duration of 0.
+func (g *group) addUntimed() {
+	g.all.latest = g.all
+	if g.n == 1 {
+		g.all.noteGroup()
+	}
+	if g.n == 1 || g.Debounce {
+		g.markFlush()
+	}
+}
+
 // markFlush begins a wait of duration 0.
 func (g *group) markFlush() {
 	all := g.all
@@ -106,7 +117,7 @@ func (all *inputGroups) handOldest() engine.Handler {
 	return groupOf(engine.Value{In: all.in, Cell: all.oldest}).hand()
 }
 
-// noteGroup is called when a group has got its first value.
+// noteGroup is called when a group has got its first value, so that the end of input will take it.
 func (all *inputGroups) noteGroup() {
 	all.in.MayEnd()
 	if all.in.Origin == store.Values && !all.InHeap() {

@@ -41,6 +41,14 @@ func BenchmarkTimeout(b *testing.B) {
 		bench.Contender{Name: "join", Make: (*workload.Payments).JoinExpire})
 }
 
+// BenchmarkWatched is BenchmarkKeyed with an event for each arrival and each match.
+func BenchmarkWatched(b *testing.B) {
+	compare(b,
+		bench.Contender{Name: "select", Make: (*workload.Payments).WatchedLoop},
+		bench.Contender{Name: "tuned", Make: (*workload.Payments).TunedWatchedLoop},
+		bench.Contender{Name: "join", Make: (*workload.Payments).JoinWatch})
+}
+
 // BenchmarkOneSlot joins nothing. An operation is three values.
 func BenchmarkOneSlot(b *testing.B) {
 	compare(b,

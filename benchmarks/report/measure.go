@@ -23,10 +23,10 @@ type effort struct {
 }
 
 var suites = []suite{
-	{".", "Keyed|Timeout|OneSlot|Latency|Patterns", effort{10, "200ms"}, effort{2, "50ms"}},
+	{".", "Keyed|Timeout|OneSlot|Watched|Latency|Patterns", effort{10, "200ms"}, effort{2, "50ms"}},
 	{"internal/bench", "Channels|Shapes|Short|Rules|Unbounded", effort{10, "200ms"}, effort{2, "50ms"}},
 	{".", "Waiting", effort{10, "200ms"}, effort{1, "50ms"}},
-	{"internal/bench", "Growth", effort{6, "300ms"}, effort{1, "50ms"}},
+	{"internal/bench", "Growth", effort{6, "200ms"}, effort{1, "50ms"}},
 	{"internal/bench", "Soak|Footprint", effort{1, "1x"}, effort{}},
 	{"internal/bench", "Synthetic|Surplus|BoundedBuffer", effort{5, "30ms"}, effort{1, "5ms"}},
 	{"internal/bench", "SmartHouse/guard=/matches=(2|10)$", effort{5, "100ms"}, effort{1, "5ms"}},

@@ -9,7 +9,7 @@ import (
 
 var sections = map[string]func(*table, *results){
 	"machine": machine, "headline": headline, "select": againstSelect, "timers": timers, "shapes": otherJoins, "calls": calls,
-	"rules": rules, "next": next, "latency": latency, "waiting": waiting, "growth": growth, "channels": channels,
+	"rules": rules, "next": next, "latency": latency, "waiting": waiting, "growth": growth, "sizes": sizes, "channels": channels,
 	"patterns": patterns, "memory": memory, "paper": paper, "indexed": indexed, "techniques": techniques,
 	"actors": actors, "idle": idle, "jetstream": jetstream, "takeover": takeover,
 }
@@ -22,7 +22,7 @@ func machine(t *table, r *results) {
 type choice struct{ id, label string }
 
 var (
-	joins = []choice{{"Keyed", "Keyed join"}, {"Timeout", "With timeouts"}, {"OneSlot", "One-slot patterns"}}
+	joins = []choice{{"Keyed", "Keyed join"}, {"Timeout", "With timeouts"}, {"OneSlot", "One-slot patterns"}, {"Watched", "Under `Watch`"}}
 	feeds = []choice{{"backlog", "backlog"}, {"live", "capacity 1,024"}, {"narrow", "capacity 16"}, {"unbuffered", "unbuffered"}}
 )
 
@@ -134,7 +134,7 @@ func waiting(t *table, r *results) {
 
 func growth(t *table, r *results) {
 	t.row("An operation, beside what it does not use", "Time", "With ten times as many", "Ratio")
-	for _, c := range []choice{
+	t.growth(r, []choice{
 		{"token", "Two keyed slots and a token; 1,000 unmatched a side"}, {"tokenGuard", "The same with a guard"},
 		{"twoKeys", "Two keys on each view; 2,000 share both"}, {"evict", "A keyed match under `Evict`; 50,000 wait"},
 		{"drain", "`Drain` of every second value of 40,000"}, {"drainIndexed", "The same under `Using(Indexed)`"},
@@ -142,7 +142,23 @@ func growth(t *table, r *results) {
 		{"expireRules", "A match beside 200 `Expire` rules"}, {"stamps", "The same with a `Stamp` on each"},
 		{"restart", "One of 1,000 restarts"}, {"batch", "Keyed `Batch`; 10,000 wait"}, {"expireAt", "`ExpireAt`; 10,000 wait"},
 		{"lookup", "`Keep`; 10,000 rows"}, {"gather", "Keyed `Gather`; 10,000 wait"}, {"priority", "`Priority`; 10,000 wait"},
-	} {
+	})
+}
+
+func sizes(t *table, r *results) {
+	t.row("A value, in a selector with", "n = 100", "n = 1,000", "Ratio")
+	t.growth(r, []choice{
+		{"twoTimes", "Two `Times` of n on one source"}, {"twoTimesGuard", "The same with a guard"},
+		{"twoTimesWhere", "The same with a filter on one"}, {"allSame", "`All` of one source n times"},
+		{"allKeyed", "A keyed `All` of n sources"}, {"allGuard", "The same with a guard"}, {"allExpire", "The same with `Expire` on each"},
+		{"singles", "n one-slot patterns"}, {"hub", "n joins that share a source"}, {"hubKeyed", "The same with keys"},
+		{"flushes", "n sources with a `Batch` of duration 0"}, {"lastGroups", "n groups that go at the end of input"},
+		{"sends", "n `SendTo` on one source"}, {"evicts", "n `Evict` on one source"},
+	})
+}
+
+func (t *table) growth(r *results, cases []choice) {
+	for _, c := range cases {
 		small, large := r.time("Growth/case=%s/scale=1", c.id), r.time("Growth/case=%s/scale=10", c.id)
 		t.row(c.label, small.duration(), large.duration(), number(large.overEach(small)))
 	}

@@ -52,9 +52,10 @@ type Contender struct {
 type Rig struct {
 	*workload.Payments
 	// B must be set again if the rig is kept for another run of its benchmark.
-	B       *testing.B
-	consume workload.Consumer
-	left    int // the matches until the contender is stopped
+	B        *testing.B
+	consume  workload.Consumer
+	left     int // the matches until the contender is stopped
+	reported int // the values in all events, if it is watched
 }
 
 // NewRig returns a rig whose channels have the given capacity.
@@ -70,6 +71,7 @@ func NewRig(b *testing.B, c Contender, capacity int) *Rig {
 		}
 		return nil
 	}
+	r.Watch = func(e join.Event) { r.reported += len(e.Seqs) }
 	r.consume = c.Make(r.Payments)
 	b.ReportAllocs()
 	return r
@@ -84,9 +86,13 @@ func (r *Rig) Send(request, merchant, customer int) {
 
 // Await runs the contender until it has made a number of matches.
 func (r *Rig) Await(matches int) {
-	r.left = matches
+	r.left, r.reported = matches, 0
 	if err := r.consume(r.B.Context()); err != nil || r.left != 0 {
 		r.B.Errorf("%d matches are missing: %v", r.left, err)
+	}
+	// Each of the three values of a match arrives and leaves.
+	if r.reported != 0 && r.reported != 6*matches {
+		r.B.Errorf("%d matches were reported as %d values", matches, r.reported)
 	}
 }
 

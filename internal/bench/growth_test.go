@@ -40,6 +40,7 @@ func BenchmarkGrowth(b *testing.B) {
 			})
 		}
 	}
+	growInSize(b)
 }
 
 // running returns a function that runs a selector until its input ends, and checks

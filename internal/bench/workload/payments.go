@@ -25,6 +25,8 @@ type Payments struct {
 	Customers chan Customer
 	// Paid gets each match. An error ends the Consumer, which returns nil.
 	Paid func(Request, Merchant, Customer) error
+	// Watch gets the events of the contenders that are watched.
+	Watch func(join.Event)
 }
 
 // NewPayments makes the channels.
@@ -121,11 +123,11 @@ func (p *Payments) TimerLoop() Consumer {
 	}
 }
 
-func (p *Payments) keyed(timeout bool) *join.Selector {
+func (p *Payments) keyed(timeout bool, cases ...join.Case) *join.Selector {
 	requests := join.By(join.From(p.Requests), func(r Request) int { return r.ID })
 	merchants := join.By(join.From(p.Merchants), func(m Merchant) int { return m.ID })
 	customers := join.By(join.From(p.Customers), func(c Customer) int { return c.ID })
-	cases := []join.Case{join.On3(requests, merchants, customers).Do(p.Paid)}
+	cases = append(cases, join.On3(requests, merchants, customers).Do(p.Paid))
 	if timeout {
 		cases = append(cases,
 			requests.Expire(time.Hour, func(Request) error { return errExpired }),

@@ -41,7 +41,6 @@ func (p Pattern[A]) Do(handler func(A) error) Case {
 	if guard := p.guard; guard != nil {
 		h.shape.Guard = func(m []engine.Handle) bool { return guard(h.a.get(m, nil)) }
 	}
-	h.shape.Direct = h.direct()
 	return h.shape.end(p.draft, handler == nil)
 }
 

@@ -43,8 +43,8 @@ func (c Case) flaw() string {
 }
 
 func (p *shape) check() string {
-	if p.flaw != "" {
-		return p.flaw
+	if p.flaw != nil {
+		return *p.flaw
 	}
 	keyed, consumes := false, false
 	for i := range p.Terms() {

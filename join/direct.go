@@ -4,8 +4,8 @@ package join
 
 import "github.com/joinery/joinery/internal/engine"
 
-// direct returns nil if the term is any other.
-func (h *handler1[A]) direct() engine.Handler {
+// Direct implements engine.Directable. It returns nil if the term is any other.
+func (h *handler1[A]) Direct() engine.Handler {
 	switch {
 	case h.a.own != nil:
 		return (*directOwn[A])(h)

@@ -28,8 +28,6 @@ func (l *loop) acquire() error {
 		if !ok {
 			return fmt.Errorf("%w: this Selector is already running", ErrBusy)
 		}
-	} else {
-		l.lease.Store(running)
 	}
 
 	if len(l.claims) < len(l.engine.Inputs) {
@@ -40,7 +38,7 @@ func (l *loop) acquire() error {
 	}
 	busy := l.takeAll()
 	if busy != nil {
-		l.lease.Store(free)
+		l.setFree()
 		return fmt.Errorf("%w: %s", ErrBusy, busy.Label())
 	}
 	return nil
@@ -74,7 +72,14 @@ func (l *loop) endLease() {
 		in.Shrink()
 	}
 	l.letGo()
-	l.lease.Store(free)
+	l.setFree()
+}
+
+// setFree leaves the lease of Select as it is. That is never idle, so it always says running.
+func (l *loop) setFree() {
+	if !l.once {
+		l.lease.Store(free)
+	}
 }
 
 // letGo gives up the stores. It may run on another selector's goroutine, so it leaves their

@@ -15,12 +15,12 @@ import (
 // loop drives an engine. It is the only part of a selector that blocks, reads the time or
 // has a time.Timer.
 type loop struct {
-	engine     engine.Engine
-	set        mux.Set
-	ctx        context.Context // that of the running call
-	waiter     typedWaiter     // that of the widest pattern, or nil
-	*wallClock                 // nil until a deadline needs it
-	bell       *bell           // nil until the running call has blocked often
+	engine engine.Engine
+	set    mux.Set
+	ctx    context.Context // that of the running call
+	waiter typedWaiter     // that of the widest pattern, or nil
+	clock  *wallClock      // nil until a deadline needs it
+	bell   *bell           // for ctx; nil until the running call has blocked often
 
 	// A selector that contends for a store may still use these after the claim has gone, and the
 	// loop has been recycled. So a claim is never written again once it is made.
@@ -73,8 +73,8 @@ func (l *loop) leave(returned bool) {
 		l.engine.Abort()
 	}
 	l.engine.Suspend()
-	if l.wallClock != nil {
-		l.disarm()
+	if l.clock != nil {
+		l.clock.disarm()
 	}
 	if returned && !l.once {
 		l.lease.Store(idle)

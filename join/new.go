@@ -15,7 +15,7 @@ import (
 // yet. An error names the first faulty case by its position, counted from 1.
 func New(cases ...Case) (*Selector, error) {
 	s := new(Selector)
-	if err := s.loop.build(cases, false); err != nil {
+	if err := s.loop.build(cases); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -23,24 +23,28 @@ func New(cases ...Case) (*Selector, error) {
 
 // recycled has the selectors that calls of Select have finished with. Making one anew and
 // collecting it would take half the time of a short call.
-var recycled = sync.Pool{New: func() any { return new(Selector) }}
+var recycled = sync.Pool{New: func() any {
+	s := new(Selector)
+	s.loop.once = true
+	s.loop.lease.Store(running)
+	return s
+}}
 
 // recycle is called when Select has finished with s, and has not panicked.
 func (s *Selector) recycle() {
 	l := &s.loop
 	if l.engine.Recycle() {
 		// A channel or a timer must not leave the synctest bubble in which it was made.
-		l.set, l.wallClock, l.waiter = mux.Set{}, nil, nil
+		l.set, l.clock, l.waiter = mux.Set{}, nil, nil
 		recycled.Put(s)
 	}
 }
 
-func (l *loop) build(cases []Case, once bool) error {
+func (l *loop) build(cases []Case) error {
 	var c survey
 	if err := c.take(cases); err != nil {
 		return err
 	}
-	l.once = once
 	e := &l.engine
 	c.Begin(e, l)
 	for _, k := range cases {
@@ -57,7 +61,7 @@ func (l *loop) build(cases []Case, once bool) error {
 		if p == nil {
 			continue
 		}
-		if k.name == "" && (!once || e.Watcher != nil) {
+		if k.name == "" && (!l.once || e.Watcher != nil) {
 			k.name = describe(&p.Pattern.Pattern, (*store.View).Label)
 		}
 		c.AddPattern(&p.Pattern, k.name)
@@ -65,7 +69,7 @@ func (l *loop) build(cases []Case, once bool) error {
 			widest, l.waiter = len(p.Slots), w
 		}
 	}
-	c.Finish(!once)
+	c.Finish(!l.once)
 	return nil
 }
 

@@ -14,7 +14,7 @@ import (
 // shape is a pattern with its handler, without their types.
 type shape struct {
 	engine.Pattern
-	flaw string
+	flaw *string // nil if it has none
 }
 
 // A typedWaiter is a handler that can block on its terms' channels without reflection.
@@ -53,8 +53,8 @@ func (p *shape) end(d draft, missingHandler bool) Case {
 }
 
 func (p *shape) failIf(cond bool, flaw string) {
-	if cond && p.flaw == "" {
-		p.flaw = flaw
+	if cond && p.flaw == nil {
+		p.flaw = new(flaw)
 	}
 }
 

@@ -43,7 +43,7 @@ type Selector struct{ loop loop }
 // to run the same cases again, to step through them, or to ask for [Stats].
 func Select(ctx context.Context, cases ...Case) error {
 	s := recycled.Get().(*Selector)
-	err := s.loop.build(cases, true)
+	err := s.loop.build(cases)
 	if err == nil {
 		err = s.Run(ctx)
 	}
@@ -64,7 +64,8 @@ func Select(ctx context.Context, cases ...Case) error {
 // handler or rule, or is in its source. So nil does not mean that none wait.
 func (s *Selector) Run(ctx context.Context) error {
 	ran, err := s.loop.call(ctx, untilEnd)
-	if ran && errors.Is(err, Stop) || !ran && errors.Is(err, ErrClosed) {
+	//nolint:errorlint // The comparison is a short cut, and the loop does not wrap ErrClosed.
+	if ran && (err == Stop || errors.Is(err, Stop)) || !ran && err == ErrClosed {
 		return nil
 	}
 	return err

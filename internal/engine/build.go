@@ -3,7 +3,6 @@ package engine
 // What is done once for a selector: giving it its inputs and cases.
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 
@@ -44,8 +43,9 @@ func (e *Engine) Recycle() bool {
 	}
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
-		spare := cmp.Or(in.catalog, in.spare)
+		spare := in.spare
 		if in.catalog != nil {
+			spare = in.catalog
 			*spare = catalog{}
 		}
 		*in = Input{}

@@ -11,9 +11,6 @@ import (
 type Pattern struct {
 	match.Pattern
 	Handler Handler
-	// Direct, unless nil, is for a pattern of one slot. It does what Handler does, but takes
-	// the staged value out of its store itself, and does not call Consume.
-	Direct Handler
 }
 
 // A Slot is one of a pattern.
@@ -59,8 +56,8 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 		r.kind, r.pattern, r.handles = watch.Matched, p, p.Match
 		r.hasLists = len(p.gathers) > 0
 		r.forgetFrom = int32(p.Size)
-		for _, b := range p.Bindings {
-			if !b.Keep {
+		for i := range p.Bindings {
+			if b := &p.Bindings[i]; !b.Keep {
 				p.consumed = b.At + b.Count
 			}
 		}

@@ -19,25 +19,37 @@ func (in *Input) chooseShortcut(cls *class) {
 	in.direct = cls.direct
 }
 
+// A Directable is the handler of a pattern of one term.
+type Directable interface {
+	// Direct returns nil, or a handler that does the same but takes the staged value out of
+	// its store itself, and does not call Consume.
+	Direct() Handler
+}
+
 // makeDirect lets the handler of a one-slot pattern take each arrival of a class straight from
 // the store. Such a value never waits, so it has no index to leave.
 func (in *Input) makeDirect(cls *class, p *pattern) {
-	if !p.plain || p.desc.Direct == nil {
+	if h, ok := p.desc.Handler.(Directable); ok && p.plain {
+		cls.direct = h.Direct()
+	}
+	if cls.direct == nil {
 		return
 	}
 	cls.entry = direct
-	cls.direct = p.desc.Direct
 	if in.stats != nil {
-		cls.direct = (*counted)(p)
+		cls.direct = &counted{cls.direct, &p.removal}
 	}
 }
 
 // counted is the Direct handler of a pattern whose matches the stats count.
-type counted pattern
+type counted struct {
+	direct Handler
+	match  *removal
+}
 
-func (p *counted) Run(e *Engine) error {
-	e.countRemoval(&p.removal)
-	return p.desc.Direct.Run(e)
+func (h *counted) Run(e *Engine) error {
+	e.countRemoval(h.match)
+	return h.direct.Run(e)
 }
 
 // IsPlain reports whether the input has staged a value that needs nothing before it is offered,

@@ -55,9 +55,10 @@ func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool
 
 // countWaiting changes the number of the input's values.
 func (in *Input) countWaiting(n int) {
-	in.e.waiting += n
+	e := in.e
+	e.waiting += n
 	if in.stats != nil {
-		in.e.stats.Add(&in.stats.Waiting, int64(n))
+		e.stats.Add(&in.stats.Waiting, int64(n))
 	}
 }
 

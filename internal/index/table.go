@@ -83,12 +83,15 @@ func (t *Table[K]) Row(k K) Row {
 	return r
 }
 
-// mix hashes an integer by multiplying twice, and each time combining the halves of
+// mix hashes an integer by multiplying two salted copies, and combining the halves of
 // the product. That is much less work than maphash, which matters for the commonest keys.
+//
+// Such keys are often counted up. So each run of 64 has neighbouring buckets, and a large table
+// misses the processor's cache once for a run and not for each key. Runs are still spread at random.
 func mix[N int | int64 | uint64](n N, salt *[2]uint64) uint32 {
-	hi, lo := bits.Mul64(uint64(n)^salt[0], uint64(n)^salt[1])
-	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
-	return uint32(hi ^ lo)
+	run := uint64(n) >> 6
+	hi, lo := bits.Mul64(run^salt[0], run^salt[1])
+	return uint32(hi^lo) + uint32(n)
 }
 
 // shouldGrow is asked of a table that has more keys than half its buckets. A small

@@ -23,6 +23,10 @@ type seat struct {
 // loose is the offset of a seat that has no key.
 const loose = -1
 
+// unlinked is the column of each loose seat that has never had two values, as that of a short
+// selector may not. A list of one needs no links, so nothing writes to it.
+var unlinked index.Column
+
 // list returns the head and the length of the seat's list in a row. If the table is
 // not counted, a length of 1 means at least that.
 func (s *seat) list(r index.Row) (head Cell, n int32) {
@@ -98,6 +102,9 @@ func (s *seat) withdraw() {
 func (s *seat) add(c Cell) {
 	t := s.table
 	if s.offset == loose {
+		if s.column == &unlinked && s.head != 0 {
+			s.link()
+		}
 		s.column.Push(&s.head, c)
 		s.count++
 		if s.count == s.Count {
@@ -111,6 +118,13 @@ func (s *seat) add(c Cell) {
 	if !t.simple {
 		t.changed(t.row, s.offset, 1)
 	}
+}
+
+// link moves the one value of a loose seat to a column of its own.
+func (s *seat) link() {
+	only := s.head
+	s.column, s.head = s.Source.column(s.View), 0
+	s.column.Push(&s.head, only)
 }
 
 // remove undoes add.

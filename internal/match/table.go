@@ -148,8 +148,9 @@ func (t *table) seat(b *Binding) *seat {
 		t.match = t.plan.Match
 		t.ranked = t.finder.Ranked
 	}
-	s.column = s.Source.column(s.View)
+	s.column = &unlinked
 	if s.offset != loose {
+		s.column = s.Source.column(s.View)
 		keys := keysOf(s.View, t.types)
 		if t.keys == nil {
 			t.keys = newKeys(keys)

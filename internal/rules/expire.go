@@ -165,7 +165,7 @@ func (l *lifetime) Remove(c Cell) {
 	if q := l.queueOf(c); q != nil {
 		q.order.Remove(&q.queue, c)
 		q.clock.Timed--
-		q.oldest.Changed()
+		q.oldest.Changed(!q.queue.Empty())
 	}
 }
 
@@ -246,7 +246,7 @@ func (q *expiryQueue) add(c Cell) {
 	if !isFirst {
 		return
 	}
-	q.oldest.Changed()
+	q.oldest.Changed(true)
 	if !q.timer.IsDueBefore(d.At) {
 		q.clock.Arm(&q.timer, d)
 	}

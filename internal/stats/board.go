@@ -34,7 +34,8 @@ type Board struct {
 	fired   []atomic.Int64 // by pattern
 	plans   []*match.Plan
 
-	changed []*Gauge // since Publish
+	touched []*Gauge // since Publish
+	stale   int      // how many of those may show what is no longer so
 
 	mu      sync.Mutex // guards the fields below, and the unexported ones of each Source
 	clock   clock.Snapshot
@@ -69,10 +70,10 @@ type waitGauge struct {
 
 // A Gauge is a number that the selector changes often, and publishes now and then.
 type Gauge struct {
-	value   int64
-	read    func() int64 // unless nil, it gives the value when that is published
+	ahead   int64        // how much its value is above what it shows
+	read    func() int64 // unless nil, it gives the value instead, and ahead is 1 if that may differ
 	shown   atomic.Int64
-	changed bool // it is in Board.changed
+	touched bool // it is in Board.touched
 }
 
 // New returns the board for so many sources, and for the patterns in the order written.
@@ -87,14 +88,17 @@ func New(sources int, plans iter.Seq2[*match.Plan, string]) *Board {
 
 // Add changes a gauge by n.
 func (b *Board) Add(g *Gauge, n int64) {
-	g.value += n
-	b.markChanged(g)
-}
-
-func (b *Board) markChanged(g *Gauge) {
-	if !g.changed {
-		g.changed = true
-		b.changed = append(b.changed, g)
+	was := g.ahead
+	g.ahead += n
+	if was == 0 {
+		b.stale++
+		if !g.touched {
+			g.touched = true
+			b.touched = append(b.touched, g)
+		}
+	}
+	if g.ahead == 0 {
+		b.stale--
 	}
 }
 
@@ -102,20 +106,25 @@ func (b *Board) markChanged(g *Gauge) {
 func (b *Board) Fire(p *match.Plan) { b.fired[p.Number].Add(1) }
 
 // Changed reports whether Publish has anything to do.
-func (b *Board) Changed() bool { return len(b.changed) > 0 }
+func (b *Board) Changed() bool { return b.stale > 0 }
 
 // Publish shows the changes of the gauges.
 func (b *Board) Publish() {
-	for _, g := range b.changed {
-		if g.read != nil {
-			g.value = g.read()
-		}
-		if g.shown.Load() != g.value {
-			g.shown.Store(g.value)
-		}
-		g.changed = false
+	if b.stale == 0 {
+		return
 	}
-	b.changed = b.changed[:0]
+	for _, g := range b.touched {
+		shown := g.shown.Load()
+		value := shown + g.ahead
+		if g.read != nil {
+			value = g.read()
+		}
+		if value != shown {
+			g.shown.Store(value)
+		}
+		g.ahead, g.touched = 0, false
+	}
+	b.touched, b.stale = b.touched[:0], 0
 }
 
 // PublishClock shows the event clock, and the name of the slowest source that paces it.
@@ -131,16 +140,21 @@ func (b *Board) PublishClock(c clock.Snapshot, slowest string) {
 func (b *Board) Restart(s *Source, waiting int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	s.inherited += waiting - s.Waiting.value
-	s.Waiting.value = waiting
-	s.Waiting.shown.Store(waiting)
+	s.inherited += waiting - s.Waiting.shown.Swap(waiting)
 	s.classes = nil
 	s.oldest = nil
 }
 
-// Detach is called when the selector drops its index. The gauges go on showing what they
-// did, but no longer refer to the index, which they would keep from being collected.
+// Detach is called when the selector drops its index. The gauges go on showing how it was
+// left, but no longer refer to it, which they would keep from being collected.
 func (b *Board) Detach() {
+	for _, g := range b.touched {
+		if g.read == nil {
+			g.shown.Add(g.ahead)
+		}
+		g.ahead, g.touched = 0, false
+	}
+	b.touched, b.stale = nil, 0
 	for i := range b.Sources {
 		for _, o := range b.Sources[i].oldest {
 			o.began.read = nil
@@ -162,10 +176,19 @@ type Oldest struct {
 	gauge *Gauge
 }
 
-// Changed is called when another wait may have become the longest.
-func (o Oldest) Changed() {
+// Changed is called when another wait may have become the longest, or none is left.
+func (o Oldest) Changed(anyLeft bool) {
 	if o.gauge != nil {
-		o.board.markChanged(o.gauge)
+		o.changed(anyLeft)
+	}
+}
+
+func (o Oldest) changed(anyLeft bool) {
+	switch differs := anyLeft || o.gauge.shown.Load() != none; {
+	case differs && o.gauge.ahead == 0:
+		o.board.Add(o.gauge, 1)
+	case !differs && o.gauge.ahead == 1:
+		o.board.Add(o.gauge, -1)
 	}
 }
 

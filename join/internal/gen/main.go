@@ -59,9 +59,6 @@ func (p {{$p}}) Do(handler func({{.List "$T"}}) error) Case {
 	if guard := p.guard; guard != nil {
 		h.shape.Guard = func(m []engine.Handle) bool { return guard({{.List "h.$v.get(m, nil)"}}) }
 	}
-{{- if eq . 1}}
-	h.shape.Direct = h.direct()
-{{- end}}
 	return h.shape.end(p.draft, handler == nil)
 }
 

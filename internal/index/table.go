@@ -96,7 +96,7 @@ func mix[N int | int64 | uint64](n N, salt *[2]uint64) uint32 {
 
 // shouldGrow is asked of a table that has more keys than half its buckets. A small
 // one grows then. To save memory, a large one waits until it has more keys than buckets.
-func (t *Table[K]) shouldGrow() bool { return len(t.buckets) < 1<<17 || t.used > len(t.buckets) }
+func (t *Table[K]) shouldGrow() bool { return len(t.buckets) < 1<<19 || t.used > len(t.buckets) }
 
 // grow doubles the buckets. It runs only when the table has more keys than ever
 // before, so the free list is empty and every row up to top has a key.

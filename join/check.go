@@ -13,7 +13,7 @@ import (
 )
 
 // mistake returns an error about the case at index i.
-func (c Case) mistake(i int, flaw string) error {
+func (c *Case) mistake(i int, flaw string) error {
 	var what string
 	switch {
 	case c.shape != nil && c.shape.Terms() > 0:
@@ -28,7 +28,7 @@ func (c Case) mistake(i int, flaw string) error {
 }
 
 // flaw returns what is wrong with c taken alone, or "".
-func (c Case) flaw() string {
+func (c *Case) flaw() string {
 	switch {
 	case c.shape != nil:
 		return c.shape.check()

@@ -18,7 +18,7 @@ type loop struct {
 	engine engine.Engine
 	set    mux.Set
 	ctx    context.Context // that of the running call
-	waiter typedWaiter     // that of the widest pattern, or nil
+	widest *shape          // the pattern with the most slots, or nil
 	clock  *wallClock      // nil until a deadline needs it
 	bell   *bell           // for ctx; nil until the running call has blocked often
 
@@ -156,8 +156,10 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 func (l *loop) wait(ctx context.Context) engine.Handler {
 	e := &l.engine
 	e.Publish()
-	if l.set.Typed == nil && l.waiter != nil && l.set.Channels() > 0 {
-		l.set.Typed = l.waiter.wait
+	if l.set.Typed == nil && l.widest != nil && l.set.Channels() > 0 {
+		if w, ok := l.widest.Handler.(typedWaiter); ok {
+			l.set.Typed = w.wait
+		}
 	}
 
 	var member *mux.Member

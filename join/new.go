@@ -35,7 +35,7 @@ func (s *Selector) recycle() {
 	l := &s.loop
 	if l.engine.Recycle() {
 		// A channel or a timer must not leave the synctest bubble in which it was made.
-		l.set, l.clock, l.waiter = mux.Set{}, nil, nil
+		l.set, l.clock, l.widest = mux.Set{}, nil, nil
 		recycled.Put(s)
 	}
 }
@@ -47,26 +47,27 @@ func (l *loop) build(cases []Case) error {
 	}
 	e := &l.engine
 	c.Begin(e, l)
-	for _, k := range cases {
-		if k.setting != nil {
-			k.setting.apply(&e.Settings)
+	for i := 0; c.settings > 0 && i < len(cases); i++ {
+		if s := cases[i].setting; s != nil {
+			s.apply(&e.Settings)
 		}
 	}
 	widest := 0
-	for _, k := range cases {
+	for i := range cases {
+		k := &cases[i]
 		if k.rule != nil {
 			c.AddRule(k.rule.Rule)
 		}
-		p := k.shape
+		p, name := k.shape, k.name
 		if p == nil {
 			continue
 		}
-		if k.name == "" && (!l.once || e.Watcher != nil) {
-			k.name = describe(&p.Pattern.Pattern, (*store.View).Label)
+		if name == "" && (!l.once || e.Watcher != nil) {
+			name = describe(&p.Pattern.Pattern, (*store.View).Label)
 		}
-		c.AddPattern(&p.Pattern, k.name)
-		if w, ok := p.Handler.(typedWaiter); ok && len(p.Slots) > widest {
-			widest, l.waiter = len(p.Slots), w
+		c.AddPattern(&p.Pattern, name)
+		if len(p.Slots) > widest {
+			widest, l.widest = len(p.Slots), p
 		}
 	}
 	c.Finish(!l.once)
@@ -76,13 +77,15 @@ func (l *loop) build(cases []Case) error {
 // A survey checks the cases of a selector, and counts them for the builder.
 type survey struct {
 	engine.Builder
+	settings int
 	channels int
 	few      [8]*store.Store // by channel, until there are too many
 	many     map[uintptr]*store.Store
 }
 
 func (c *survey) take(cases []Case) error {
-	for i, k := range cases {
+	for i := range cases {
+		k := &cases[i]
 		flaw := k.flaw()
 		switch {
 		case flaw != "":
@@ -92,6 +95,8 @@ func (c *survey) take(cases []Case) error {
 		case k.shape != nil:
 			c.Patterns++
 			flaw = c.addPattern(&k.shape.Pattern)
+		default:
+			c.settings++
 		}
 		if flaw != "" {
 			return k.mistake(i, flaw)

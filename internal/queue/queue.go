@@ -190,6 +190,13 @@ func (q *Queue[T]) Forget(w Waker) {
 	q.mu.Unlock()
 }
 
+// ForgetAny is Forget for the one reader that the queue can have.
+func (q *Queue[T]) ForgetAny() {
+	q.mu.Lock()
+	q.sleeper = nil
+	q.mu.Unlock()
+}
+
 // State returns the number of values queued and whether q is closed.
 func (q *Queue[T]) State() (n int, closed bool) {
 	q.mu.Lock()

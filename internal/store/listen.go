@@ -124,7 +124,7 @@ func (b *Buffer[T]) listenIfEnded(set *mux.Set, tag any) bool {
 }
 
 func (b *Buffer[T]) unlisten() {
-	b.Queue.Forget(&b.reader)
+	b.Queue.ForgetAny()
 	b.recv.Member = mux.Member{}
 	b.reader = mux.Member{}
 	b.listening, b.Gated = false, false

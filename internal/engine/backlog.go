@@ -9,6 +9,7 @@ package engine
 //  4. those that a rule has released.
 
 import (
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
@@ -66,7 +67,7 @@ func (e *Engine) nextStored() Ref {
 	for b.released.Len() > 0 {
 		// It may have left, been held again, or been released twice.
 		r := b.released.Pop()
-		if r.Present() && !(*r.In.hooks.eligible)[r.Cell] && !r.In.classOf(r.Cell).hooks.isHeld(r.Cell) {
+		if r.Present() && !(*r.In.eligible)[r.Cell] && !r.In.classOf(r.Cell).hooks.IsHeld(r.Cell) {
 			return r
 		}
 	}
@@ -94,7 +95,7 @@ func (e *Engine) Insert(input int) {
 	in.commit()
 	b.putNow.Push(in.Ref(c))
 	e.Ask(task.Offer)
-	if in.Has(Eager) {
+	if in.Has(hook.Eager) {
 		b.unadmitted.Push(in.Ref(c))
 		e.Ask(task.Admit)
 	}
@@ -109,7 +110,7 @@ func (e *Engine) Insert(input int) {
 func (e *Engine) admitPutNow() (h Handler, progress bool) {
 	for b := e.backlog; h == nil && b.unadmitted.Len() > 0; progress = true {
 		r := b.unadmitted.Pop()
-		if r.Present() && (!r.In.dynamic || r.In.isCovered(r.In.TypeOf(r.Cell), Eager)) {
+		if r.Present() && (!r.In.dynamic || r.In.IsCovered(r.In.TypeOf(r.Cell), hook.Eager)) {
 			e.blamed = r.Value
 			h = r.In.admitStored(r.Cell).arrive(r.Cell)
 			e.blamed.Cell = 0

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/watch"
 )
 
 // A Builder gives a new engine its cases. Before Begin the roster must be complete and
@@ -114,8 +115,11 @@ func (b *Builder) Finish(keepStats bool) {
 			e.host = in.Driver.(Driver).Attach(in, e, e.host)
 		}
 	}
-	for i := 0; e.Watcher != nil && i < len(e.Inputs); i++ {
-		e.Inputs[i].name = e.Inputs[i].Label() // once, and not for each event
+	if e.Watcher != nil {
+		e.told = new(watch.Event)
+		for i := range e.Inputs {
+			e.Inputs[i].name = e.Inputs[i].Label() // once, and not for each event
+		}
 	}
 	if keepStats {
 		e.keepStats()

@@ -1,9 +1,8 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/joinery/joinery/internal/classify"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/stats"
@@ -26,7 +25,7 @@ type class struct {
 
 	// These follow from match and hooks, and spare each value a look at them.
 	direct              Handler // see makeDirect
-	onSettle            []Tracker
+	onSettle            []hook.Tracker
 	onAdmit, onEligible bool // there is more to do when a value reaches that phase
 	callsUser           bool // a rule or a matcher may run user code for its values
 	mayBeKept           bool // it suits a slot that keeps its values
@@ -125,7 +124,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	if cls.match.UsesMatcher() || in.stamps != nil || e.Watcher != nil {
 		cls.entry = admitted
 	}
-	if in.hooks != nil {
+	if in.inputHooks != nil {
 		in.attachCovers(cls, &path, len(slots) > 0)
 	}
 
@@ -144,7 +143,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	if in.stats != nil {
 		in.countClass(cls, slots)
 	}
-	if cls.hooks != nil && (len(cls.hooks.onLeave[Eligible]) > 1 || cls.match.Used || cls.waiting != nil) {
+	if cls.hooks != nil && (len(cls.hooks.OnLeave[hook.Eligible]) > 1 || cls.match.Used || cls.waiting != nil) {
 		in.trackedTwice = true
 	}
 	for _, b := range slots {
@@ -177,50 +176,28 @@ func (in *Input) numberClass(cls *class) {
 	cls.onAdmit = true
 }
 
-// attachCovers lets the rules hook into a new class. Its clock, and whether anything
-// accepts it, are worked out first, so that they do not depend on the order of the rules.
-func (in *Input) attachCovers(cls *class, path *classify.Path, accepted bool) {
-	var covers []Cover
-	for _, c := range in.hooks.covers {
+// attachCovers lets the rules hook into a new class.
+func (in *Input) attachCovers(cls *class, path *classify.Path, suitsSlot bool) {
+	var covers hook.Covers[Handler]
+	for _, c := range in.Covers {
 		if c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
 			cls.learnTest(c.View)
-			cls.callsUser = cls.callsUser || c.Traits&NoUserCode == 0
-			accepted = accepted || c.Traits&Accepts != 0
+			cls.callsUser = cls.callsUser || c.Traits&hook.NoUserCode == 0
 		}
 	}
 	if len(covers) == 0 {
 		return
 	}
-	h := &Hooks{clock: &in.hooks.wall}
-	if i := slices.IndexFunc(covers, func(c Cover) bool { return c.stamp != nil }); i >= 0 {
-		h.stamp = covers[i].stamp
-		h.clock = &in.stamps.Clock
-	}
-	fallsBack := false
-	for _, c := range covers {
-		isFallback := c.Traits&Fallback != 0
-		if c.Attach != nil && (!isFallback || !accepted) {
-			c.Attach(h)
-			fallsBack = fallsBack || isFallback
-		}
-	}
-	if fallsBack { // no value will wait, so the other hooks would only cost time
-		h = &Hooks{clock: h.clock, stamp: h.stamp, checks: h.checks, screens: h.screens}
-	}
-	var earlier []Tracker
-	for phase, own := range h.trackers {
-		earlier = append(slices.Clip(own), earlier...)
-		h.onLeave[phase] = earlier
-	}
+	h := covers.Attach(suitsSlot, &in.Wall, in.stamps)
 	cls.hooks = h
-	cls.stamped = h.stamp != nil
-	cls.mayHold = len(h.holds) > 0
-	cls.onSettle = h.trackers[Settled]
-	cls.onAdmit = cls.stamped || len(h.holds)+len(h.trackers[Admitted]) > 0
-	cls.onEligible = len(h.holds)+len(h.trackers[Eligible]) > 0
-	cls.screened = cls.stamped || len(h.checks)+len(h.screens)+len(h.holds) > 0
-	if cls.screened || h.admitFirst || len(h.onArrival) > 0 {
+	cls.stamped = h.Stamp != nil
+	cls.mayHold = len(h.Holds) > 0
+	cls.onSettle = h.Trackers[hook.Settled]
+	cls.onAdmit = cls.stamped || len(h.Holds)+len(h.Trackers[hook.Admitted]) > 0
+	cls.onEligible = len(h.Holds)+len(h.Trackers[hook.Eligible]) > 0
+	cls.screened = cls.stamped || len(h.Checks)+len(h.Screens)+len(h.Holds) > 0
+	if cls.screened || h.AdmitsFirst || len(h.Arrivals) > 0 {
 		cls.entry = admitted
 	}
 }

@@ -15,9 +15,9 @@
 // the one way to the screens and the patterns. If it stays, it is committed to its store and
 // reaches up to three phases, each of which puts it in more of the index:
 //
-//   - [Admitted]: it waits, and has a class.
-//   - [Settled]: it has been offered, and has stayed.
-//   - [Eligible]: it is settled and no rule holds it, so it can fill a slot.
+//   - [hook.Admitted]: it waits, and has a class.
+//   - [hook.Settled]: it has been offered, and has stayed.
+//   - [hook.Eligible]: it is settled and no rule holds it, so it can fill a slot.
 //
 // A value that a rule, a matcher or a Watcher must see is committed and admitted before it is
 // offered. Whatever takes it, it leaves through Engine.remove.

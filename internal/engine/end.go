@@ -4,26 +4,12 @@ package engine
 // that has ended.
 
 import (
-	"slices"
 	"time"
 
 	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
-
-// OnEnd calls next once the input has ended, until it returns nil. It is called again
-// after each MayEnd.
-func (in *Input) OnEnd(next func() Handler) { in.hooks.onEnd = append(in.hooks.onEnd, next) }
-
-// DelayEnd keeps the input from being Finished while owes reports that a rule has yet to
-// pass on some of its values. The rule calls MayEnd when it no longer has.
-func (in *Input) DelayEnd(owes func() bool) { in.hooks.delaysEnd = append(in.hooks.delaysEnd, owes) }
-
-// Finished reports whether no rule delays the end of the input.
-func (in *Input) Finished() bool {
-	return !slices.ContainsFunc(in.hooks.delaysEnd, func(owes func() bool) bool { return owes() })
-}
 
 // MayEnd is called when the functions of OnEnd may have something to do.
 func (in *Input) MayEnd() {
@@ -33,8 +19,8 @@ func (in *Input) MayEnd() {
 }
 
 func (in *Input) queueEnd() {
-	if h := in.hooks; h != nil && len(h.onEnd) > 0 && !h.endIsQueued {
-		h.endIsQueued = true
+	if in.inputHooks != nil && len(in.AtEnd) > 0 && !in.endIsQueued {
+		in.endIsQueued = true
 		in.e.hooks.ending.Push(in)
 		in.e.Ask(task.End)
 	}
@@ -44,12 +30,12 @@ func (in *Input) queueEnd() {
 func (e *Engine) end() Handler {
 	for ending := &e.hooks.ending; ending.Len() > 0; {
 		in := ending.First()
-		for i := 0; i < len(in.hooks.onEnd) && in.Ended(); i++ {
-			if h := in.hooks.onEnd[i](); h != nil {
+		for i := 0; i < len(in.AtEnd) && in.Ended(); i++ {
+			if h := in.AtEnd[i](); h != nil {
 				return h
 			}
 		}
-		in.hooks.endIsQueued = false
+		in.endIsQueued = false
 		ending.Pop()
 	}
 	return nil

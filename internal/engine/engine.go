@@ -58,6 +58,7 @@ type Engine struct {
 	rules    []placedRule
 	finder   match.Finder
 	stats    *stats.Board // nil if nobody can ask
+	told     *watch.Event // used again for each event; nil without a Watcher
 	driven   bool         // a Driver has it
 
 	seq       uint64         // the last sequence number given out
@@ -83,8 +84,7 @@ type state struct {
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog
 	hooks   *engineHooks
-	told    *watch.Event // used again for each event
-	Blocker Blocker      // nil unless a rule has set it
+	Blocker Blocker // nil unless a rule has set it
 }
 
 // An Input is a source within one engine.
@@ -106,6 +106,7 @@ type inputState struct {
 	announced    bool // the event clock or the Watcher is told of each arrival
 	endSeen      bool // it was seen to have ended, and no Put has been noticed since
 	full         bool // it is paused because too many values wait
+	endIsQueued  bool // it is in engineHooks.ending
 	trackedTwice bool // a class that has hooks is in more of the index than one tracker
 
 	bound int // how many values may wait
@@ -113,13 +114,14 @@ type inputState struct {
 	// may not have been admitted. Any later one that waits has been.
 	stored uint64
 
-	sole    *class   // the class of every value, if there is only one
-	direct  Handler  // that of the sole class
-	latest  *class   // else that of the last arrival, or nil
-	catalog *catalog // nil until a value is classified
-	pool    *index.Pool
-	stamps  *clock.Source // nil unless it has stamps
-	hooks   *inputHooks   // nil if it has no rule or Gather
+	sole        *class   // the class of every value, if there is only one
+	direct      Handler  // that of the sole class
+	latest      *class   // else that of the last arrival, or nil
+	catalog     *catalog // nil until a value is classified
+	pool        *index.Pool
+	stamps      *clock.Source // nil unless it has stamps
+	*inputHooks               // nil if it has no rule or Gather
+	eligible    *[]bool       // by cell, only for values that a rule may hold; nil until there is one
 }
 
 // Engine returns the engine that the input is in.

@@ -24,7 +24,7 @@ func (e *Engine) LeaveRanks(n int32) { e.finder.LeaveRanks(n) }
 
 // RulesOfFirstInput returns what reports whether their present state is still in memory.
 func (e *Engine) RulesOfFirstInput() (alive func() bool) {
-	hooks := weak.Make(e.Inputs[0].hooks)
+	hooks := weak.Make(e.Inputs[0].inputHooks)
 	return func() bool { return hooks.Value() != nil }
 }
 

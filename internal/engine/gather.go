@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/joinery/joinery/internal/match"
+import (
+	"github.com/joinery/joinery/internal/hook"
+	"github.com/joinery/joinery/internal/match"
+)
 
 // A gather is a Gather term within one engine. It tracks settled values, so it also takes
 // those that a rule holds.
@@ -15,9 +18,9 @@ func (p *pattern) attachGathers() {
 		g := p.AddGather(&in.source)
 		p.gathers[i].Gather = g
 		in.needHooks()
-		in.Cover(Cover{View: g.View, Traits: Takes | Accepts, Attach: func(h *Hooks) {
+		in.Cover(Cover{View: g.View, Traits: hook.Takes | hook.Accepts, Attach: func(h *Hooks) {
 			g.Prepare()
-			h.Track(Settled, g)
+			h.Track(hook.Settled, g)
 		}})
 	}
 }
@@ -26,7 +29,7 @@ func (p *pattern) attachGathers() {
 func (e *Engine) gather(p *pattern) {
 	e.Gathered = e.Gathered[:0]
 	for _, g := range p.gathers {
-		if g.in.Has(Checks) {
+		if g.in.Has(hook.Checks) {
 			g.Find(g.in.DismissIfGone)
 		} else {
 			g.Find(nil)

@@ -36,7 +36,7 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 // have their say.
 func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	e := in.e
-	if cls.stamped && in.stamps.Count(c, cls.hooks.stamp) && e.backlog != nil {
+	if cls.stamped && in.stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
 		e.backlog.replay.endDelay()
 	}
 	if e.isDue() {
@@ -47,15 +47,15 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 		return nil, false
 	}
 	hooks := cls.hooks
-	if len(hooks.checks) > 0 && in.DismissIfGone(c) {
+	if len(hooks.Checks) > 0 && in.DismissIfGone(c) {
 		return nil, true
 	}
-	for _, screen := range hooks.screens {
+	for _, screen := range hooks.Screens {
 		if h, taken := screen(c); taken {
 			return h, true
 		}
 	}
-	if hooks.isHeld(c) {
+	if hooks.IsHeld(c) {
 		in.stay(c, cls, false)
 		return nil, true
 	}

@@ -64,7 +64,7 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	}
 	cls.mayBeKept = cls.mayBeKept || b.Keep
 	// The one value of a one-slot match has been checked a moment ago.
-	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.checks) > 0 {
+	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.Checks) > 0 {
 		p.checked = true
 	}
 	if p.checked || e.hasSlowGuard(p) {

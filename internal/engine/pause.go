@@ -8,41 +8,27 @@ import (
 )
 
 // AddPause gives the input a pause, which is off.
-func (in *Input) AddPause(p *store.Pause) { in.hooks.pauses.Add(p, in.pauseSet) }
+func (in *Input) AddPause(p *store.Pause) { in.Pauses.Add(p, in.pauseSet) }
 
 // pauseSet is called when a pause has changed, and each time that a full one is set again.
 func (in *Input) pauseSet() {
-	h := in.hooks
-	paused, full := h.pauses.Apply(in.Store)
-	if paused && !h.paused {
+	paused, full := in.Pauses.Apply(in.Store)
+	if paused && !in.IsPaused {
 		in.e.hooks.paused++
-	} else if h.paused && !paused {
+	} else if in.IsPaused && !paused {
 		in.e.hooks.paused--
 	}
-	h.paused, in.full = paused, full
+	in.IsPaused, in.full = paused, full
 	if in.stamps != nil {
 		in.stamps.Pause(paused, full)
 	}
-	for i := 0; full && i < len(h.onFull); i++ {
-		h.onFull[i]()
-	}
-}
-
-// Paused reports whether any pause of the input is on.
-func (in *Input) Paused() bool { return in.hooks != nil && in.hooks.paused }
-
-// RetryPauses has each pause that is on look at its condition again.
-func (in *Input) RetryPauses() {
-	if in.Paused() {
-		in.hooks.pauses.Retry()
+	for i := 0; full && i < len(in.WhenFull); i++ {
+		in.WhenFull[i]()
 	}
 }
 
 // Full reports whether the input is paused because too many values wait.
 func (in *Input) Full() bool { return in.full }
-
-// OnFull calls tell when the input is full, and a value has just settled or left.
-func (in *Input) OnFull(tell func()) { in.hooks.onFull = append(in.hooks.onFull, tell) }
 
 // MaxWaiting is the default bound of a source. Reaching it ends the call with an error.
 const MaxWaiting = 1 << 20
@@ -51,10 +37,8 @@ const MaxWaiting = 1 << 20
 // value comes to stay and n or more wait, and when values leave an input that is full.
 func (in *Input) SetBound(n int, check func()) {
 	in.bound = n
-	in.hooks.onBound = check
+	in.AtBound = check
 }
-
-func (in *Input) hasOwnBound() bool { return in.hooks != nil && in.hooks.onBound != nil }
 
 // checkBound is called when a value has come to stay.
 func (in *Input) checkBound() {
@@ -64,8 +48,8 @@ func (in *Input) checkBound() {
 }
 
 func (in *Input) atBound() {
-	if in.hasOwnBound() {
-		in.hooks.onBound()
+	if in.HasOwnBound() {
+		in.AtBound()
 	} else {
 		in.e.Ask(task.Overrun)
 	}
@@ -74,7 +58,7 @@ func (in *Input) atBound() {
 // findOverrun reports whether an input is at the default bound.
 func (e *Engine) findOverrun() bool {
 	for i := range e.Inputs {
-		if in := &e.Inputs[i]; in.Live >= in.bound && !in.hasOwnBound() {
+		if in := &e.Inputs[i]; in.Live >= in.bound && !in.HasOwnBound() {
 			e.overrun = in
 			return true
 		}
@@ -102,7 +86,7 @@ type Stall struct {
 func (e *Engine) Stalls() (stalls []Stall) {
 	for i := 0; e.hooks != nil && e.hooks.paused > 0 && i < len(e.Inputs); i++ {
 		if in := &e.Inputs[i]; in.isStalled() {
-			stalls = append(stalls, Stall{in, in.hooks.pauses.Reason()})
+			stalls = append(stalls, Stall{in, in.Pauses.Reason()})
 		}
 	}
 	return stalls

@@ -3,6 +3,7 @@ package engine
 // How a value that stays goes from phase to phase. Input.forget is the way back.
 
 import (
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/stats"
 )
@@ -32,12 +33,12 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 		return
 	}
 	if cls.stamped {
-		in.stamps.SetStamp(c, h.stamp(c))
+		in.stamps.SetStamp(c, h.Stamp(c))
 	}
 	if cls.mayHold {
 		in.setEligible(c, false)
 	}
-	for _, t := range h.trackers[Admitted] {
+	for _, t := range h.Trackers[hook.Admitted] {
 		t.Add(c)
 	}
 }
@@ -72,10 +73,10 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 }
 
 func (in *Input) tellEligible(c Cell, h *Hooks) {
-	for _, t := range h.trackers[Eligible] {
+	for _, t := range h.Trackers[hook.Eligible] {
 		t.Add(c)
 	}
-	if len(h.holds) > 0 {
+	if len(h.Holds) > 0 {
 		in.setEligible(c, true)
 	}
 }

@@ -5,6 +5,7 @@ package engine
 import (
 	"reflect"
 
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -111,8 +112,8 @@ func (in *Input) announce(c Cell) {
 
 // arrive shows a new value to the hooks of OnArrival, and returns the handler of one that takes it.
 func (cls *class) arrive(c Cell) Handler {
-	for i := 0; cls.hooks != nil && i < len(cls.hooks.onArrival); i++ {
-		if h := cls.hooks.onArrival[i](c); h != nil {
+	for i := 0; cls.hooks != nil && i < len(cls.hooks.Arrivals); i++ {
+		if h := cls.hooks.Arrivals[i](c); h != nil {
 			return h
 		}
 	}
@@ -133,10 +134,10 @@ func (in *Input) polledWithoutValue() {
 
 // dismissAllGone asks the checks about every value, to make room in an actor's mailbox.
 func (in *Input) dismissAllGone() {
-	if !in.Has(Checks) {
+	if !in.Has(hook.Checks) {
 		return
 	}
-	for _, c := range in.Cells(func(t reflect.Type) bool { return in.isCovered(t, Checks) }) {
+	for _, c := range in.Cells(func(t reflect.Type) bool { return in.IsCovered(t, hook.Checks) }) {
 		in.DismissIfGone(c)
 	}
 }

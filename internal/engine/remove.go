@@ -3,6 +3,7 @@ package engine
 // The one way by which values leave, whether a pattern takes them, a rule or Drain.
 
 import (
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -13,8 +14,8 @@ type removal struct {
 	// Either they are a match, or a rule or Drain takes them from one input.
 	pattern *pattern
 	from    *Input
-	except  Tracker  // unless nil, it has let go of those of from already
-	inputs  []*Input // unless they are a list: that of each handle; nil or left off if its value is kept
+	except  hook.Tracker // unless nil, it has let go of those of from already
+	inputs  []*Input     // unless they are a list: that of each handle; nil or left off if its value is kept
 
 	kind watch.Kind
 	// leftTable is set for a match that its table has let go of already.
@@ -94,7 +95,7 @@ func (r *removal) freeLists() {
 
 // forgetList is forget for some values of the input. Except is nil, or a tracker
 // that has let go of them all.
-func (in *Input) forgetList(handles []Handle, except Tracker) {
+func (in *Input) forgetList(handles []Handle, except hook.Tracker) {
 	if except != nil && !in.trackedTwice {
 		return
 	}
@@ -104,25 +105,25 @@ func (in *Input) forgetList(handles []Handle, except Tracker) {
 }
 
 // forget takes a waiting value out of the index. It may have left its table already.
-func (in *Input) forget(c Cell, leftTable bool, except Tracker) {
+func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
 	seq := in.Seq[c]
 	if seq <= in.stored && !in.wasAdmitted(c) {
 		return
 	}
 	cls := in.classOf(c)
 	in.count(cls, -1)
-	reached := Eligible
+	reached := hook.Eligible
 	if seq > cls.settled {
-		reached = Admitted
-	} else if cls.mayHold && !(*in.hooks.eligible)[c] {
-		reached = Settled
+		reached = hook.Admitted
+	} else if cls.mayHold && !(*in.eligible)[c] {
+		reached = hook.Settled
 	} else if !leftTable && cls.match.Used {
 		cls.match.Remove(c)
 	}
 	if cls.hooks == nil {
 		return
 	}
-	for _, t := range cls.hooks.onLeave[reached] {
+	for _, t := range cls.hooks.OnLeave[reached] {
 		if t != except {
 			t.Remove(c)
 		}
@@ -143,8 +144,8 @@ func (in *Input) wasAdmitted(c Cell) bool {
 func (in *Input) freeAll(handles []Handle) {
 	in.FreeAll(handles)
 	in.countWaiting(-len(handles))
-	if in.full && in.hasOwnBound() {
-		in.hooks.onBound()
+	if in.full && in.HasOwnBound() {
+		in.AtBound()
 	}
 }
 

@@ -3,6 +3,7 @@ package engine
 import (
 	"reflect"
 
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
@@ -34,13 +35,13 @@ func (e *Engine) beginReplay() bool {
 	}
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
-		if in.Live > 0 && in.Has(Eager) {
+		if in.Live > 0 && in.Has(hook.Eager) {
 			in.admitEager()
 		}
 		for _, lane := range in.Lanes() {
 			switch {
 			case lane.Len == 0:
-			case !in.source.AllowsType(lane.Type) && !in.isCovered(lane.Type, 0) && b.putNow.Len() == 0:
+			case !in.source.AllowsType(lane.Type) && !in.IsCovered(lane.Type, 0) && b.putNow.Len() == 0:
 				// No case uses the type, so its values are counted without a visit. Those of
 				// PutNow are still to be offered, and would be counted twice.
 				lane.Rewind()
@@ -58,7 +59,7 @@ func (e *Engine) beginReplay() bool {
 
 // admitEager admits all the values that an eager cover may have.
 func (in *Input) admitEager() {
-	for _, c := range in.Cells(func(t reflect.Type) bool { return in.isCovered(t, Eager) }) {
+	for _, c := range in.Cells(func(t reflect.Type) bool { return in.IsCovered(t, hook.Eager) }) {
 		in.e.blamed = Value{in, c}
 		in.admitStored(c)
 	}

@@ -1,15 +1,12 @@
 package engine
 
 // How a rule gets into an engine, and where it keeps its state. What it can then do is in
-// hooks.go (with single values), take.go, tasks.go, time.go, pause.go and end.go.
+// package hook, hooks.go, take.go, tasks.go, time.go, pause.go and end.go.
 
 import (
 	"iter"
-	"reflect"
-	"slices"
-	"time"
 
-	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
@@ -49,7 +46,7 @@ func (e *Engine) Rules() iter.Seq[Rule] {
 type engineHooks struct {
 	scope         scope.Scope
 	onStart       []func()
-	work          [task.Count]*work
+	work          task.Table[Handler]
 	worksWhenIdle bool
 
 	ending   index.FIFO[*Input] // for task.End
@@ -61,23 +58,7 @@ type engineHooks struct {
 	handedList        removal
 }
 
-// inputHooks is what rules have attached to one input.
-type inputHooks struct {
-	scope  scope.Scope
-	covers []Cover
-	traits Traits // those of all covers
-	wall   clock.Clock
-
-	eligible *[]bool // by cell, only for values that a rule may hold; nil until there is one
-
-	pauses      store.Pauses
-	paused      bool // by any of them
-	onBound     func()
-	onFull      []func()
-	onEnd       []func() Handler
-	delaysEnd   []func() bool
-	endIsQueued bool // it is in engineHooks.ending
-}
+type inputHooks = hook.Input[Handler]
 
 func (e *Engine) attachRules() {
 	for _, r := range e.rules {
@@ -99,60 +80,13 @@ func (in *Input) needHooks() {
 	if in.e.hooks == nil {
 		in.e.hooks = new(engineHooks)
 	}
-	if in.hooks == nil {
-		in.hooks = &inputHooks{wall: in.e.wall.For(in.Store)}
+	if in.inputHooks == nil {
+		in.inputHooks = &inputHooks{Wall: in.e.wall.For(in.Store)}
 	}
 }
 
 // A Cover is the part of a rule that has to do with the single values of a view.
-type Cover struct {
-	View   *store.View
-	Traits Traits
-	// Attach is called once for each class of values in the view, when the first of them
-	// comes. Covers have their turns in the order written.
-	Attach func(*Hooks)
-
-	stamp func(Cell) time.Time // set instead of Attach by UseEventTime
-}
-
-// Traits are what the engine must know of a cover before it has seen a value.
-type Traits uint8
-
-// The traits.
-const (
-	// Takes says that it removes values, so the stats do not call their type unclaimed.
-	Takes Traits = 1 << iota
-	// Accepts says that it has a use for the values, as a slot has.
-	Accepts
-	// Fallback has it attached only to a class that no slot or cover accepts. Its screen
-	// must take every value. Since none then waits, only checks and screens see them.
-	Fallback
-	// Eager has stored values admitted at once, and not when their turn comes to be
-	// offered. It is for a rule under which a later value affects an earlier one.
-	Eager
-	// Checks says that it calls [Hooks.Check].
-	Checks
-	// Deadlines says that it may call [Hooks.SetDeadline].
-	Deadlines
-	// NoUserCode says that it calls no function of the user's as values come, wait and leave.
-	NoUserCode
-)
-
-// Cover adds a cover to the input. Values outside its view pay only for the view's filters.
-func (in *Input) Cover(c Cover) {
-	in.hooks.covers = append(in.hooks.covers, c)
-	in.hooks.traits |= c.Traits
-}
-
-// Has reports whether some cover of the input has a trait.
-func (in *Input) Has(t Traits) bool { return in.hooks != nil && in.hooks.traits&t != 0 }
-
-// isCovered reports whether a cover with some traits may have values of a dynamic type.
-func (in *Input) isCovered(dynamic reflect.Type, traits Traits) bool {
-	return in.hooks != nil && slices.ContainsFunc(in.hooks.covers, func(c Cover) bool {
-		return c.Traits&traits == traits && c.View.AllowsType(dynamic)
-	})
-}
+type Cover = hook.Cover[Handler]
 
 // Scope returns the scope of the selector's index, or nil if it has no rule or Gather.
 func (e *Engine) Scope() *scope.Scope {
@@ -165,13 +99,5 @@ func (e *Engine) Scope() *scope.Scope {
 // LastingScope returns the scope of the selector itself, which Start leaves as it is.
 func (e *Engine) LastingScope() *scope.Scope { return &e.lasting }
 
-// Scope returns the scope of an input, or nil if it has no rule or Gather.
-func (in *Input) Scope() *scope.Scope {
-	if in.hooks == nil {
-		return nil
-	}
-	return &in.hooks.scope
-}
-
 // ScopeOf returns the scope of the class of an admitted value that a rule covers.
-func (in *Input) ScopeOf(c Cell) *scope.Scope { return &in.classOf(c).hooks.scope }
+func (in *Input) ScopeOf(c Cell) *scope.Scope { return in.classOf(c).hooks.Scope() }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/stats"
 	"github.com/joinery/joinery/internal/watch"
@@ -29,11 +30,11 @@ func (e *Engine) restartStats() {
 func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	e := in.e
 	// A lone one-slot pattern takes every value that it is offered, so its slot needs no gauge.
-	if in.sole != nil && in.hooks == nil && cls.entry != admitted && len(slots) == 1 && slots[0].Plan.Size == 1 {
+	if in.sole != nil && in.inputHooks == nil && cls.entry != admitted && len(slots) == 1 && slots[0].Plan.Size == 1 {
 		return
 	}
 	unclaimed := ""
-	if t := cls.typ.Dynamic; in.dynamic && !in.source.AllowsType(t) && !in.isCovered(t, Takes) {
+	if t := cls.typ.Dynamic; in.dynamic && !in.source.AllowsType(t) && !in.IsCovered(t, hook.Takes) {
 		unclaimed = fmt.Sprint(t)
 	}
 	waiting := &in.stats.Waiting

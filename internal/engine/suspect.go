@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -21,7 +22,7 @@ func (e *Engine) Abort() {
 		return
 	}
 	var now int64
-	if in.Has(Deadlines) {
+	if in.Has(hook.Deadlines) {
 		now = e.wall.Now()
 	}
 	in.Blame(c, now)
@@ -33,14 +34,14 @@ func (in *Input) Suspect() (Cell, clock.StuckWait) {
 	c := in.StuckCell()
 	// A value that a fallback takes must go there rather than expire. So on such an input a
 	// suspect is left to the replay, unless its filters panic and the fallback never could.
-	if c == 0 || in.Has(Fallback) && store.Survives(func() { in.classify(c) }) {
+	if c == 0 || in.Has(hook.Fallback) && store.Survives(func() { in.classify(c) }) {
 		return 0, clock.StuckWait{}
 	}
-	for _, cover := range in.hooks.covers {
+	for _, cover := range in.Covers {
 		var stamp time.Time
-		if cover.stamp != nil && cover.View.MayHave(c) && store.Survives(func() { stamp = cover.stamp(c) }) {
+		if cover.Stamp != nil && cover.View.MayHave(c) && store.Survives(func() { stamp = cover.Stamp(c) }) {
 			return c, in.stamps.Clock.StuckWait(c, stamp)
 		}
 	}
-	return c, in.hooks.wall.StuckWait(c, time.Time{})
+	return c, in.Wall.StuckWait(c, time.Time{})
 }

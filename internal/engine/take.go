@@ -3,6 +3,7 @@ package engine
 // How a rule takes values: for its handler, or for none.
 
 import (
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -15,7 +16,7 @@ type single struct {
 }
 
 // of readies the removal. Except is nil, or a tracker that has let go of the value.
-func (s *single) of(why watch.Kind, in *Input, c Cell, except Tracker) *removal {
+func (s *single) of(why watch.Kind, in *Input, c Cell, except hook.Tracker) *removal {
 	if s.handles == nil {
 		s.handles, s.inputs = s.handle[:], s.input[:]
 	}
@@ -34,7 +35,7 @@ func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
 
 // HandList is Hand for all the values of a list. They are those of a tracker of settled
 // values, which must drop the whole list now, and is not told of them one by one.
-func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of Tracker, h Handler) Handler {
+func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of hook.Tracker, h Handler) Handler {
 	r := &in.e.hooks.handedList
 	*r = removal{kind: why, hasLists: true, handles: index.AppendList(r.handles[:0], lists, head), from: in, except: of}
 	in.e.leaving = r
@@ -49,7 +50,7 @@ func (in *Input) Dismiss(why watch.Kind, c Cell) {
 
 // PassedOn is Dismiss for a value that someone else has already, and that a tracker of
 // eligible values has let go of. It leaves even if user code panics.
-func (in *Input) PassedOn(why watch.Kind, c Cell, of Tracker) {
+func (in *Input) PassedOn(why watch.Kind, c Cell, of hook.Tracker) {
 	r := in.e.hooks.dismissed.of(why, in, c, of)
 	if !r.unindexed || in.e.Watcher != nil {
 		defer in.freeIfLeft(r)

@@ -4,24 +4,9 @@ package engine
 
 import "github.com/joinery/joinery/internal/task"
 
-// Work does one piece of a task. It returns the handler to run, if there is one, and reports
-// progress if it did anything else that other tasks may care about, such as asking for one.
-// Work that did neither is not called again until its task is asked for.
-type Work func() (h Handler, progress bool)
-
-// work is a list of those for one task.
-type work struct {
-	do   Work
-	next *work
-}
-
 // On has do called for a task, after any that was given for it before.
-func (e *Engine) On(t task.Task, do Work) {
-	last := &e.hooks.work[t]
-	for *last != nil {
-		last = &(*last).next
-	}
-	*last = &work{do: do}
+func (e *Engine) On(t task.Task, do task.Work[Handler]) {
+	e.hooks.work.Add(t, do)
 	e.hooks.worksWhenIdle = e.hooks.worksWhenIdle || t >= task.IdleRetryPause
 }
 
@@ -79,7 +64,7 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 		case task.RunOn: // Step has moved the clock, so this only asks for the task again
 			e.watermark.RunOn()
 		default:
-			h, progress = e.hooks.work[t].run()
+			h, progress = run(e.hooks.work[t])
 		}
 		if h != nil || progress {
 			e.Ask(t)
@@ -90,9 +75,9 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 }
 
 // run goes through the list until some work does something.
-func (w *work) run() (h Handler, progress bool) {
-	for ; w != nil; w = w.next {
-		if h, progress := w.do(); h != nil || progress {
+func run(w *task.List[Handler]) (h Handler, progress bool) {
+	for ; w != nil; w = w.Next {
+		if h, progress := w.Do(); h != nil || progress {
 			return h, progress
 		}
 	}
@@ -110,7 +95,7 @@ func (e *Engine) Idle() (h Handler, ready bool) {
 
 func (e *Engine) doIdleWork() (h Handler, ready bool) {
 	for t := task.IdleRetryPause; t < task.BeforeEnd; t++ {
-		if h, progress := e.hooks.work[t].run(); h != nil || progress {
+		if h, progress := run(e.hooks.work[t]); h != nil || progress {
 			return h, false
 		}
 	}
@@ -120,7 +105,7 @@ func (e *Engine) doIdleWork() (h Handler, ready bool) {
 // BeforeEnd is called instead of ending. It returns a handler that must run first, or nil.
 func (e *Engine) BeforeEnd() (h Handler) {
 	if e.hooks != nil {
-		h, _ = e.hooks.work[task.BeforeEnd].run()
+		h, _ = run(e.hooks.work[task.BeforeEnd])
 	}
 	return h
 }

@@ -55,7 +55,7 @@ func (in *Input) InEventClock() bool { return in.stamps != nil }
 // several calls for one value, the first counts.
 func (in *Input) UseEventTime(v *store.View, stamp func(Cell) time.Time) {
 	in.EventSource()
-	in.Cover(Cover{View: v, stamp: stamp})
+	in.Cover(Cover{View: v, Stamp: stamp})
 }
 
 // ClockOf returns the clock of an admitted value.
@@ -63,7 +63,7 @@ func (in *Input) ClockOf(c Cell) *clock.Clock {
 	if in.stamps != nil && in.classOf(c).stamped {
 		return &in.stamps.Clock
 	}
-	return &in.hooks.wall
+	return &in.Wall
 }
 
 // Timed returns how many of the input's values have a timer on the wall clock, and how many on
@@ -72,7 +72,7 @@ func (in *Input) Timed() (wall, event int) {
 	if in.stamps != nil {
 		event = in.stamps.Clock.Timed
 	}
-	return in.hooks.wall.Timed, event
+	return in.Wall.Timed, event
 }
 
 // startEventTime is called when all rules are attached.
@@ -137,15 +137,8 @@ func (in *Input) IsLate(c Cell) bool { return in.e.wall.Postponing() && in.isPas
 
 func (in *Input) isPastDeadline(c Cell) bool {
 	cls := in.classOf(c)
-	at, has := cls.deadlineOf(c)
+	at, has := cls.hooks.DeadlineOf(c)
 	return has && !cls.stamped && in.e.wall.Reached(at)
-}
-
-func (cls *class) deadlineOf(c Cell) (at clock.Instant, has bool) {
-	if cls.hooks == nil || cls.hooks.deadline == nil {
-		return at, false
-	}
-	return cls.hooks.deadline(c)
 }
 
 // SpanOf returns the span of a value in a match. One that may have a stamp is admitted.
@@ -155,7 +148,7 @@ func (in *Input) SpanOf(c Cell) clock.Span {
 		return span
 	}
 	span.Stamp = in.stamps.Stamp(c)
-	if at, has := in.classOf(c).deadlineOf(c); has {
+	if at, has := in.classOf(c).hooks.DeadlineOf(c); has {
 		span.End = at
 	}
 	return span

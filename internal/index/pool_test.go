@@ -52,3 +52,15 @@ func TestAFIFOThatIsNeverEmptyKeepsItsOrderAndItsRoom(t *testing.T) {
 	turn()
 	assert.Zero(t, testing.AllocsPerRun(10, turn))
 }
+
+func TestAFIFOKeepsItsOrderWhenAnItemIsDeleted(t *testing.T) {
+	var q index.FIFO[int]
+	for i := range 6 {
+		q.Push(i)
+	}
+	q.Pop()
+	q.Delete(2)
+	q.Delete(0)
+	q.Delete(2)
+	assert.Equal(t, []int{2, 4}, q.Items())
+}

@@ -83,7 +83,7 @@ func (t *Table[K]) Row(k K) Row {
 	return r
 }
 
-// mix hashes an integer by multiplying two salted copies, and combining the halves of
+// mix hashes an integer by multiplying twice, and each time combining the halves of
 // the product. That is much less work than maphash, which matters for the commonest keys.
 //
 // Such keys are often counted up. So each run of 64 has neighbouring buckets, and a large table
@@ -91,6 +91,7 @@ func (t *Table[K]) Row(k K) Row {
 func mix[N int | int64 | uint64](n N, salt *[2]uint64) uint32 {
 	run := uint64(n) >> 6
 	hi, lo := bits.Mul64(run^salt[0], run^salt[1])
+	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
 	return uint32(hi^lo) + uint32(n)
 }
 

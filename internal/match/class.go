@@ -22,6 +22,8 @@ type Class struct {
 	// At most one of these is set, when there is only one thing to try and nothing to weigh.
 	onlySingle *Plan
 	onlySeat   *seat
+
+	simpleSeat *seat // onlySeat, if its table is simple
 }
 
 // Init works out the class of the values that have a dynamic type and pass the same
@@ -58,6 +60,9 @@ func (cl *Class) Init(s *Source, dynamic reflect.Type, passes func(*store.Filter
 		cl.onlySingle = cl.single
 	} else if cl.single == nil && len(cl.seats) == 1 && cl.inMatcher == nil {
 		cl.onlySeat = cl.seats[0]
+		if cl.onlySeat.table.simple {
+			cl.simpleSeat = cl.onlySeat
+		}
 	}
 	for _, seat := range cl.seats {
 		if seat != cl.onlySeat {
@@ -77,29 +82,13 @@ func (cl *Class) OnlySingle() *Plan { return cl.onlySingle }
 // Offer returns the plan whose Match is the fairest that has a new value. If there is none it
 // returns nil, and the value is eligible until Remove. See also [Plan.Takes].
 func (cl *Class) Offer(c Cell) *Plan {
-	if p := cl.onlySingle; p != nil {
-		p.one[0] = Handle(c) // a call of alone would keep this from being inlined
-		return p
-	}
-	return cl.offerToJoins(c)
-}
-
-// offerToJoins is Offer for values that some join can use.
-func (cl *Class) offerToJoins(c Cell) *Plan {
-	s := cl.onlySeat
+	s := cl.simpleSeat
 	if s == nil {
-		return cl.offerToAll(c)
+		return cl.search(c)
 	}
 	t := s.table
 	if t.ranked {
 		s.Source.rank(c)
-	}
-	if !t.simple {
-		if s.search(c) {
-			return t.plan
-		}
-		s.add(c)
-		return nil
 	}
 
 	// The row of the value's key has a list for each place in a match.
@@ -150,6 +139,25 @@ func (s *seat) satisfy(c Cell, r index.Row) bool {
 		return s.choose(c, r)
 	}
 	return s.Plan.guard(s.table.match)
+}
+
+// search is Offer for values that have more to try than one row of a simple table.
+func (cl *Class) search(c Cell) *Plan {
+	if p := cl.onlySingle; p != nil {
+		return p.alone(c)
+	}
+	s := cl.onlySeat
+	if s == nil {
+		return cl.offerToAll(c)
+	}
+	if s.table.ranked {
+		s.Source.rank(c)
+	}
+	if s.search(c) {
+		return s.Plan
+	}
+	s.add(c)
+	return nil
 }
 
 // offerToAll tries every pattern, and weighs their matches.

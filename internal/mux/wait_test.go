@@ -218,3 +218,44 @@ func TestConcurrentWritersLoseNothing(t *testing.T) {
 		}
 	})
 }
+
+func TestWaitFollowsEachChangeOfTheChannels(t *testing.T) {
+	onEachWait(t, func(t *testing.T, s *mux.Set) {
+		first := addChannel[int](s, 0, 1)
+		receives := func(r *receiver[int]) {
+			t.Helper()
+			require.Same(t, &r.Member, waitFor(t, s, nil, func() { r.ch <- 7 }))
+		}
+		timesOut := func() {
+			t.Helper()
+			require.Nil(t, s.Poll())
+			require.Nil(t, s.Wait(nil, time.After(time.Second)))
+		}
+		receives(first)
+		second := addChannel[int](s, 1, 1)
+		receives(second)
+
+		first.Pause()
+		first.ch <- 8
+		timesOut()
+		require.Equal(t, 8, <-first.ch)
+		first.Unpause()
+		receives(first)
+
+		second.Remove()
+		second.ch <- 9
+		timesOut()
+		require.Len(t, second.ch, 1)
+	})
+}
+
+func TestABellEndsTheWaitThatIsBlockedOrElseTheNext(t *testing.T) {
+	onEachWait(t, func(t *testing.T, s *mux.Set) {
+		r, ring := addChannel[int](s, 0, 0), s.Bell()
+		require.Nil(t, waitFor(t, s, nil, ring))
+		ring()
+		ring()
+		require.Nil(t, s.Wait(nil, nil))
+		require.Same(t, &r.Member, waitFor(t, s, nil, func() { r.ch <- 7 }))
+	})
+}

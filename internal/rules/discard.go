@@ -1,6 +1,9 @@
 package rules
 
-import "github.com/joinery/joinery/internal/engine"
+import (
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
+)
 
 // Discard describes Source.Discard. It has no state: the engine asks Gone whenever a value
 // is about to be used, and for all values when a sender finds a mailbox full.
@@ -12,5 +15,5 @@ type Discard struct {
 
 // Attach implements engine.Rule.
 func (r *Discard) Attach(in *engine.Input) {
-	in.Cover(engine.Cover{View: r.View, Traits: engine.Checks, Attach: func(h *engine.Hooks) { h.Check(r.Gone) }})
+	in.Cover(engine.Cover{View: r.View, Traits: hook.Checks, Attach: func(h *engine.Hooks) { h.Check(r.Gone) }})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/scope"
@@ -69,7 +70,7 @@ func (r *Evict) Attach(in *engine.Input) {
 		last.strictest[what] = r
 	}
 	var tallies []*tally // nil until a value needs them
-	in.Cover(engine.Cover{View: r.View, Traits: engine.Takes, Attach: func(h *engine.Hooks) {
+	in.Cover(engine.Cover{View: r.View, Traits: hook.Takes, Attach: func(h *engine.Hooks) {
 		if last.strictest[what] != r {
 			return
 		}
@@ -78,7 +79,7 @@ func (r *Evict) Attach(in *engine.Input) {
 		}
 		ct := scope.Shared(h.Scope(), func(ct *classTallies) {
 			*ct = classTallies{in: in, overflow: last}
-			h.Track(engine.Settled, ct)
+			h.Track(hook.Settled, ct)
 		})
 		ct.tallies = append(ct.tallies, tallies...)
 	}})
@@ -102,7 +103,7 @@ func (r *Evict) newTallies(in *engine.Input) (tallies []*tally) {
 	return tallies
 }
 
-// Add implements engine.Tracker.
+// Add implements hook.Tracker.
 func (ct *classTallies) Add(c Cell) {
 	for _, t := range ct.tallies {
 		same := t.byKey.Enter(c)
@@ -115,7 +116,7 @@ func (ct *classTallies) Add(c Cell) {
 	}
 }
 
-// Remove implements engine.Tracker.
+// Remove implements hook.Tracker.
 func (ct *classTallies) Remove(c Cell) {
 	for _, t := range ct.tallies {
 		same := t.byKey.Of(c)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/stats"
@@ -85,9 +86,9 @@ func (r *Expire) Attach(in *engine.Input) {
 	})
 	x := &expiry{Expire: r, all: all}
 	all.rules = append(all.rules, x)
-	traits := engine.Takes | engine.Eager | engine.Deadlines
+	traits := hook.Takes | hook.Eager | hook.Deadlines
 	if r.At == nil {
-		traits |= engine.NoUserCode
+		traits |= hook.NoUserCode
 	}
 	in.Cover(engine.Cover{View: r.View, Traits: traits, Attach: x.cover})
 }
@@ -95,7 +96,7 @@ func (r *Expire) Attach(in *engine.Input) {
 func (x *expiry) cover(h *engine.Hooks) {
 	l := scope.Shared(h.Scope(), func(l *lifetime) {
 		*l = lifetime{all: x.all, clock: h.Clock()}
-		h.Track(engine.Admitted, l)
+		h.Track(hook.Admitted, l)
 		h.SetDeadline(l.deadline)
 	})
 	if x.At == nil {
@@ -111,7 +112,7 @@ func (x *expiry) cover(h *engine.Hooks) {
 	}
 }
 
-// Add implements engine.Tracker.
+// Add implements hook.Tracker.
 func (l *lifetime) Add(c Cell) {
 	if l.only != nil {
 		l.only.add(c)
@@ -160,7 +161,7 @@ func (l *lifetime) earliest(c Cell) (first *expiry, due clock.Instant) {
 	return first, due
 }
 
-// Remove implements engine.Tracker.
+// Remove implements hook.Tracker.
 func (l *lifetime) Remove(c Cell) {
 	if q := l.queueOf(c); q != nil {
 		q.order.Remove(&q.queue, c)

@@ -2,6 +2,7 @@ package rules
 
 import (
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/watch"
 )
 
@@ -18,7 +19,7 @@ func (r *Otherwise) Attach(in *engine.Input) {
 	take := func(c Cell) (engine.Handler, bool) { return in.Hand(watch.Refused, c, r.Handler), true }
 	in.Cover(engine.Cover{
 		View:   r.View,
-		Traits: engine.Takes | engine.Fallback,
+		Traits: hook.Takes | hook.Fallback,
 		Attach: func(h *engine.Hooks) { h.Screen(take) },
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/scope"
@@ -38,12 +39,12 @@ type prioritised struct{}
 func (r *Priority) Attach(in *engine.Input) {
 	addImportance(in, importance{r.View, r.Less})
 	var p *priority // nil until a value needs it
-	in.Cover(engine.Cover{View: r.View, Traits: engine.Eager, Attach: func(h *engine.Hooks) {
+	in.Cover(engine.Cover{View: r.View, Traits: hook.Eager, Attach: func(h *engine.Hooks) {
 		scope.Shared(h.Scope(), func(*prioritised) {
 			if p == nil {
 				p = r.newPriority(in)
 			}
-			h.Track(engine.Admitted, p)
+			h.Track(hook.Admitted, p)
 			h.HoldIf(p.isBehind)
 		})
 	}})
@@ -57,7 +58,7 @@ func (r *Priority) newPriority(in *engine.Input) *priority {
 
 func (p *priority) isBehind(c Cell) bool { return p.byKey.Of(c).first != c }
 
-// Add implements engine.Tracker.
+// Add implements hook.Tracker.
 func (p *priority) Add(c Cell) {
 	same := p.byKey.Enter(c)
 	p.order.Add(&same.queue, c)
@@ -70,7 +71,7 @@ func (p *priority) Add(c Cell) {
 	}
 }
 
-// Remove implements engine.Tracker.
+// Remove implements hook.Tracker.
 func (p *priority) Remove(c Cell) {
 	same := p.byKey.Of(c)
 	p.order.Remove(&same.queue, c)

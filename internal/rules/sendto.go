@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/scope"
@@ -82,16 +83,16 @@ func (ss *sends) newOutbox(in *engine.Input, view *store.View) *outbox {
 	// A value that was held becomes eligible late, and must still go before newer ones.
 	o.order.Less = func(a, b Cell) bool { return in.Seq[a] < in.Seq[b] }
 	in.DelayEnd(func() bool { return o.first != 0 })
-	in.Cover(engine.Cover{View: view, Traits: engine.Takes | engine.Accepts, Attach: func(h *engine.Hooks) {
+	in.Cover(engine.Cover{View: view, Traits: hook.Takes | hook.Accepts, Attach: func(h *engine.Hooks) {
 		if o.order.Lists == nil {
 			o.order.Lists = &in.Column(view).Lists
 		}
-		h.Track(engine.Eligible, o)
+		h.Track(hook.Eligible, o)
 	}})
 	return o
 }
 
-// Add implements engine.Tracker.
+// Add implements hook.Tracker.
 func (o *outbox) Add(c Cell) {
 	seq := o.in.Seq[c]
 	switch {
@@ -125,7 +126,7 @@ func (o *outbox) activate() {
 	o.resting = o.resting[:0]
 }
 
-// Remove implements engine.Tracker.
+// Remove implements hook.Tracker.
 func (o *outbox) Remove(c Cell) {
 	o.order.Remove(&o.queue, c)
 	o.first = o.order.First(&o.queue)
@@ -149,7 +150,7 @@ func (ss *sends) try() (h engine.Handler, progress bool) {
 			ss.active.Delete(i)
 			return nil, true
 		case s.in.IsLate(c): // it may still match, but only its deadline may take it away
-		case s.in.Has(engine.Checks) && s.in.DismissIfGone(c):
+		case s.in.Has(hook.Checks) && s.in.DismissIfGone(c):
 			return nil, true
 		case s.outlet.Try(c):
 			return ss.sent(s, i), true

@@ -6,6 +6,7 @@ import (
 
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/scope"
 )
@@ -49,7 +50,7 @@ func (t *inTime) mayRefuse() bool {
 	for _, b := range t.plan.Bindings {
 		if in := &t.e.Inputs[b.Source.Number]; in.InEventClock() {
 			stamped += b.Count
-			deadlines = deadlines || in.Has(engine.Deadlines)
+			deadlines = deadlines || in.Has(hook.Deadlines)
 		}
 	}
 	return stamped > 1 && deadlines && t.e.Watermark().MayLag()

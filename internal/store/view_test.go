@@ -224,3 +224,20 @@ func TestGoroutinesMayReadAtOnce(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+func TestOnlyViewsThatAreSureToBeAlikeShareAnID(t *testing.T) {
+	all := mailbox[any]()
+	keep, key := func(any) bool { return true }, func(any) int { return 0 }
+	assert.Equal(t, store.As[apple](all).ID(), store.As[apple](all).Named("apples").ID())
+
+	ids := map[store.ViewID]bool{}
+	views := []*store.View{
+		&all.View, &mailbox[any]().View, &store.As[apple](all).View, &store.As[pear](all).View,
+		&store.As[apple](store.As[fmt.Stringer](all)).View, &store.As[pear](store.As[fmt.Stringer](all)).View,
+		&all.Where(keep).View, &all.Where(keep).View, &store.By(*all, key).View, &store.By(*all, key).View,
+	}
+	for _, v := range views {
+		ids[v.ID()] = true
+	}
+	assert.Len(t, ids, len(views))
+}

@@ -49,7 +49,7 @@ const (
 	// Nor is this, which runs instead of ending the call.
 	BeforeEnd // no source can deliver, and the selector is about to end
 
-	Count // the number of tasks
+	count
 )
 
 // A Set has the tasks that have been asked for. It is one word, so a selector pays one

@@ -1,7 +1,10 @@
 // Package watch names what can happen to a value, for those who watch or count it.
 package watch
 
-import "github.com/joinery/joinery/internal/store"
+import (
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/matchers"
+)
 
 // A Kind is something that happens to a value. All but the first are ways to leave.
 type Kind uint8
@@ -26,6 +29,23 @@ type Event struct {
 	Name   string  // of the pattern for Matched, and otherwise of the source
 	Values []Value // those that arrive or leave
 	Kept   []Value // those of a match that stay
+}
+
+// Begin makes it a new event, with no values.
+func (e *Event) Begin(kind Kind, name string) {
+	e.Kind, e.Name = kind, name
+	e.Values, e.Kept = e.Values[:0], e.Kept[:0]
+}
+
+// Add appends values to those that leave, or to those that are kept.
+func (e *Event) Add(st *store.Store, handles []matchers.Handle, kept bool) {
+	values := &e.Values
+	if kept {
+		values = &e.Kept
+	}
+	for _, h := range handles {
+		*values = append(*values, Value{st, store.Cell(h)})
+	}
 }
 
 // A Value is one that waits.

@@ -1,0 +1,74 @@
+package hook
+
+import (
+	"slices"
+	"time"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// A Cover is the part of a rule that has to do with the single values of a view.
+type Cover[H any] struct {
+	View   *store.View
+	Traits Traits
+	// Attach is called once for each class of values in the view, when the first of them
+	// comes. Covers have their turns in the order written.
+	Attach func(*Set[H])
+
+	Stamp func(Cell) time.Time // set instead of Attach by Input.UseEventTime
+}
+
+// Traits are what the engine must know of a cover before it has seen a value.
+type Traits uint8
+
+// The traits.
+const (
+	// Takes says that it removes values, so the stats do not call their type unclaimed.
+	Takes Traits = 1 << iota
+	// Accepts says that it has a use for the values, as a slot has.
+	Accepts
+	// Fallback has it attached only to a class that no slot or cover accepts. Its screen
+	// must take every value. Since none then waits, only checks and screens see them.
+	Fallback
+	// Eager has stored values admitted at once, and not when their turn comes to be
+	// offered. It is for a rule under which a later value affects an earlier one.
+	Eager
+	// Checks says that it calls [Set.Check].
+	Checks
+	// Deadlines says that it may call [Set.SetDeadline].
+	Deadlines
+	// NoUserCode says that it calls no function of the user's as values come, wait and leave.
+	NoUserCode
+)
+
+// Covers are some of those of one source, in the order written.
+type Covers[H any] []Cover[H]
+
+// Attach lets them hook into a new class, whose values wait on one of two clocks. Which that is,
+// and whether anything accepts the values, are worked out first, so that they do not depend
+// on the order of the rules.
+func (cs Covers[H]) Attach(suitsSlot bool, wall *clock.Clock, event *clock.Source) *Set[H] {
+	s := &Set[H]{clock: wall}
+	if i := slices.IndexFunc(cs, func(c Cover[H]) bool { return c.Stamp != nil }); i >= 0 {
+		s.Stamp, s.clock = cs[i].Stamp, &event.Clock
+	}
+	accepted := suitsSlot || slices.ContainsFunc(cs, func(c Cover[H]) bool { return c.Traits&Accepts != 0 })
+	fallsBack := false
+	for _, c := range cs {
+		isFallback := c.Traits&Fallback != 0
+		if c.Attach != nil && (!isFallback || !accepted) {
+			c.Attach(s)
+			fallsBack = fallsBack || isFallback
+		}
+	}
+	if fallsBack { // no value will wait, so the other hooks would only cost time
+		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens}
+	}
+	var earlier []Tracker
+	for phase, own := range s.Trackers {
+		earlier = append(slices.Clip(own), earlier...)
+		s.OnLeave[phase] = earlier
+	}
+	return s
+}

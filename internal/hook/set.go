@@ -1,0 +1,103 @@
+// Package hook has what a rule can attach to a source, and to the values of a class, for the
+// engine to call. An offer asks the checks, then the screens, then the holds, and only then
+// the patterns.
+//
+// Its type parameter H is engine.Handler, which it cannot name.
+package hook
+
+import (
+	"time"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/scope"
+)
+
+// A Cell is the place of a value in its store.
+type Cell = index.Cell
+
+// A Phase is how far a value has got. The comment of package engine explains them.
+type Phase int
+
+// The phases.
+const (
+	Admitted Phase = iota
+	Settled
+	Eligible
+	phases
+)
+
+// A Tracker keeps its own index of the values that are in some phase.
+type Tracker interface {
+	Add(Cell)
+	Remove(Cell)
+}
+
+// A Set is what rules have attached to one class. Rules call its methods, and only the engine
+// reads its fields.
+type Set[H any] struct {
+	scope scope.Scope
+	clock *clock.Clock
+
+	Stamp       func(Cell) time.Time // nil on the wall clock
+	Trackers    [phases][]Tracker
+	OnLeave     [phases][]Tracker // those of each phase, and then those of the earlier ones
+	Checks      []func(Cell) bool
+	Screens     []func(Cell) (H, bool)
+	Holds       []func(Cell) bool
+	Arrivals    []func(Cell) H
+	Deadline    func(Cell) (clock.Instant, bool)
+	AdmitsFirst bool
+}
+
+// Scope returns the scope of the class.
+func (s *Set[H]) Scope() *scope.Scope { return &s.scope }
+
+// Clock returns the clock on which the values wait.
+func (s *Set[H]) Clock() *clock.Clock { return s.clock }
+
+// Track tells t of each value that reaches a phase, and of each that then leaves it.
+func (s *Set[H]) Track(p Phase, t Tracker) { s.Trackers[p] = append(s.Trackers[p], t) }
+
+// AdmitFirst has arrivals admitted before they are offered. Otherwise one that matches at
+// once never is. A class with checks, screens or holds needs no such call.
+func (s *Set[H]) AdmitFirst() { s.AdmitsFirst = true }
+
+// OnArrival calls take for each new value as soon as it is admitted, before even the
+// deadlines of others run. It returns nil, or what Input.Hand returns for the value.
+func (s *Set[H]) OnArrival(take func(Cell) H) { s.Arrivals = append(s.Arrivals, take) }
+
+// Check asks gone about a value when it is offered, and again just before it is used. If
+// that reports true the value is discarded, and the search goes on without it.
+func (s *Set[H]) Check(gone func(Cell) bool) { s.Checks = append(s.Checks, gone) }
+
+// Screen shows screen each value that is offered and passes the checks. It may take the value
+// before the patterns see it, with Input.Hand or Input.Dismiss. One that it lets pass may come
+// again: it is offered anew if it is put off, kept or released, and by each selector that takes it over.
+func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) { s.Screens = append(s.Screens, screen) }
+
+// HoldIf has a value settle without becoming eligible if held reports true when it is
+// offered. The rule calls Input.Release when that may have changed.
+func (s *Set[H]) HoldIf(held func(Cell) bool) { s.Holds = append(s.Holds, held) }
+
+// SetDeadline says when an admitted value will be taken away, on its clock, if it will be.
+// The engine then keeps it from being used beyond that, even while its timer cannot run.
+func (s *Set[H]) SetDeadline(of func(Cell) (clock.Instant, bool)) { s.Deadline = of }
+
+// DeadlineOf asks that function, if there is one. The set may be nil.
+func (s *Set[H]) DeadlineOf(c Cell) (at clock.Instant, has bool) {
+	if s == nil || s.Deadline == nil {
+		return at, false
+	}
+	return s.Deadline(c)
+}
+
+// IsHeld asks the rules that may hold a value.
+func (s *Set[H]) IsHeld(c Cell) bool {
+	for _, held := range s.Holds {
+		if held(c) {
+			return true
+		}
+	}
+	return false
+}

@@ -137,7 +137,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	// Filters can make any number of classes, so they count towards a rebuild. Not those of a
 	// replay, which the rebuild would make again, and so never end.
 	if path.Filtered() && !e.replaying() {
-		e.capacity += classWeight
+		e.excess += classWeight
 		e.checkSize()
 	}
 	if in.stats != nil {

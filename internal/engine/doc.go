@@ -12,15 +12,16 @@
 //
 // A value that has just been received is staged: it is in its store's next free cell, and
 // most that match at once never get further. It is classified and then offered, which is
-// the one way to the screens and the patterns. If it stays, it is committed to its store and
-// reaches up to three phases, each of which puts it in more of the index:
+// the one way to the screens and the patterns; shortcut.go has the two sorts that need not be.
+// If it stays, it is committed to its store and reaches up to three phases, each of which puts it
+// in more of the index:
 //
 //   - [hook.Admitted]: it waits, and has a class.
 //   - [hook.Settled]: it has been offered, and has stayed.
 //   - [hook.Eligible]: it is settled and no rule holds it, so it can fill a slot.
 //
 // A value that a rule, a matcher or a Watcher must see is committed and admitted before it is
-// offered. Whatever takes it, it leaves through Engine.remove.
+// offered. Whatever takes a value that was offered, it leaves through Engine.remove.
 //
 // # Invariants
 //

@@ -73,8 +73,7 @@ type state struct {
 	wall      clock.Wall
 	watermark *clock.Watermark // nil if no input has stamps
 
-	waiting  int // values, in all inputs
-	capacity int // roughly how many values the index has grown for
+	excess int // roughly how many values the index has grown for, less sparseness times those that wait
 
 	leaving *removal // what Consume will remove
 	blamed  Value    // the one to blame if user code panics now; none if its cell is 0

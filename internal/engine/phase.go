@@ -10,7 +10,7 @@ import (
 
 // commit makes the staged value wait, under the last sequence number given out.
 func (in *Input) commit() {
-	in.e.capacity += in.Commit(in.e.seq)
+	in.e.excess += in.Commit(in.e.seq)
 	in.countWaiting(1)
 }
 

@@ -14,17 +14,19 @@ import (
 // in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
 	e.wall = clock.NewWall(e.host)
+	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.Shrink()
 		if len(in.Seq) > store.Smallest {
-			e.capacity += len(in.Seq)
+			e.excess += len(in.Seq)
 		}
 		in.bound = MaxWaiting
 		in.announced = e.Watcher != nil
 		in.stored = in.Newest()
 		e.seq = max(e.seq, in.Newest())
-		e.waiting += in.Live
+		e.excess -= sparseness * in.Live
+		anyWaits = anyWaits || in.Live > 0
 	}
 	e.host.Listen()
 	if e.stats != nil {
@@ -42,7 +44,7 @@ func (e *Engine) Start() {
 		e.startEventTime()
 	}
 	e.finder.Start(e.host, e.Factory)
-	if e.waiting == 0 {
+	if !anyWaits {
 		return
 	}
 	for i := range e.Inputs {
@@ -93,15 +95,17 @@ func (e *Engine) restart() {
 func (e *Engine) Seq() uint64 { return e.seq }
 
 const (
+	// sparseness is how many times too large an index may be.
+	sparseness = 16
 	// spareCapacity is the capacity that is not worth building the index again for.
 	spareCapacity = 8192
 	// classWeight is the weight of a class, in values. Many filters can make many classes.
 	classWeight = 4
 )
 
-// Oversized reports whether less than a sixteenth of the index is in use. The values
+// Oversized reports whether the index is larger than that. The values
 // removed since it was full then pay for building it again, and hardly notice.
-func (e *Engine) Oversized() bool { return e.capacity >= 16*e.waiting+spareCapacity }
+func (e *Engine) Oversized() bool { return e.excess >= spareCapacity }
 
 func (e *Engine) checkSize() {
 	if e.Oversized() {

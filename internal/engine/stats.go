@@ -57,7 +57,7 @@ func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool
 // countWaiting changes the number of the input's values.
 func (in *Input) countWaiting(n int) {
 	e := in.e
-	e.waiting += n
+	e.excess -= sparseness * n
 	if in.stats != nil {
 		e.stats.Add(&in.stats.Waiting, int64(n))
 	}

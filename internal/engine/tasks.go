@@ -14,16 +14,16 @@ func (e *Engine) On(t task.Task, do task.Work[Handler]) {
 // reports no progress, is called once before each receive.
 func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
 
-// BeginRound starts a round of the loop: it forgets the wall time, which is then read at most
-// once but for after a guard, and the value to blame. It reports whether a task has been asked
-// for or a wall timer is set. If so, Step must be called before anything is received.
+// BeginRound starts a round of the loop, with no value to blame. It reports whether a task has
+// been asked for or the wall clock is in use. If so, Step must be called before anything is received.
 func (e *Engine) BeginRound() bool {
 	e.blamed.Cell = 0
 	return e.todo != 0 || e.wall.InUse()
 }
 
 // Step does the most urgent thing, which may give a handler to run. It reports ready if
-// there was nothing, and a value may be received.
+// there was nothing, and a value may be received. It forgets the wall time, which is then read
+// at most once in the round, but for after a guard.
 func (e *Engine) Step() (h Handler, ready bool) {
 	e.wall.Refresh()
 	if e.watermark != nil {

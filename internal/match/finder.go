@@ -73,8 +73,11 @@ func (f *Finder) Start(host Host, factory matchers.Factory) {
 		if p.guard == nil {
 			p.guard = p.Guard
 		}
-		if factory == nil && (shared == nil || !p.hasHub(shared)) {
+		if factory == nil {
 			p.table = newTable(f, p)
+		}
+		if shared != nil && p.prefersMatcher(shared) {
+			p.table = nil
 		}
 		joins++
 		if joins > 1 || p.table == nil || p.guard != nil || p.table.mixed() {
@@ -94,9 +97,13 @@ func (f *Finder) countJoins() map[store.ViewID]int {
 	return joins
 }
 
-// hasHub reports whether the plan shares a view with many others. Each value of that would be in
-// all their tables, where a matcher has it once.
-func (p *Plan) hasHub(joins map[store.ViewID]int) bool {
+// prefersMatcher reports whether the plan shares a view with many others. Each value of that
+// would be in all their tables, where a matcher has it once. But only a table can skip the values
+// that a loose slot, a second key or a restriction has no use for.
+func (p *Plan) prefersMatcher(joins map[store.ViewID]int) bool {
+	if t := p.table; t == nil || t.mixed() || len(t.types) > 1 || p.restricted {
+		return false
+	}
 	return slices.ContainsFunc(p.Slots, func(s Slot) bool { return joins[s.View.ID()] > widest })
 }
 

@@ -17,7 +17,7 @@ func Trace(logger *slog.Logger) Case { return trace("Trace", logger, false) }
 func TraceValues(logger *slog.Logger) Case { return trace("TraceValues", logger, true) }
 
 func trace(what string, logger *slog.Logger, payloads bool) Case {
-	return observing(what, logger == nil, func(e Event, raw *watch.Event) {
+	return observing(what, logger == nil, func(e *Event, raw *watch.Event) {
 		ctx := context.Background()
 		if !logger.Enabled(ctx, slog.LevelDebug) {
 			return

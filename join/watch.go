@@ -56,10 +56,10 @@ func (e Event) String() string {
 // Values taken over from another selector do not arrive again. Fn must not use the
 // sources.
 func Watch(fn func(Event)) Case {
-	return observing("Watch", fn == nil, func(e Event, _ *watch.Event) { fn(e) })
+	return observing("Watch", fn == nil, func(e *Event, _ *watch.Event) { fn(*e) })
 }
 
-func observing(what string, missing bool, fn func(Event, *watch.Event)) Case {
+func observing(what string, missing bool, fn func(*Event, *watch.Event)) Case {
 	return Case{setting: &setting{what, missing, func(s *engine.Settings) {
 		if s.Watcher == nil {
 			s.Watcher = new(watchers)
@@ -71,14 +71,17 @@ func observing(what string, missing bool, fn func(Event, *watch.Event)) Case {
 
 // watchers is the Watch and Trace cases of a selector, and one event to fill in.
 type watchers struct {
-	fns        []func(Event, *watch.Event)
-	seqs, kept []uint64
+	fns   []func(*Event, *watch.Event)
+	event Event
+	kept  []uint64 // the array behind event.Kept, which is nil if it is empty
 }
 
 func (w *watchers) Tell(raw *watch.Event) {
-	w.seqs, w.kept = appendSeqs(w.seqs[:0], raw.Values), appendSeqs(w.kept[:0], raw.Kept)
-	e := Event{Kind: eventKinds[raw.Kind], Name: raw.Name, Seqs: w.seqs}
-	if len(w.kept) > 0 {
+	e := &w.event
+	e.Kind, e.Name = eventKinds[raw.Kind], raw.Name
+	e.Seqs, e.Kept = appendSeqs(e.Seqs[:0], raw.Values), nil
+	if len(raw.Kept) > 0 {
+		w.kept = appendSeqs(w.kept[:0], raw.Kept)
 		e.Kept = w.kept
 	}
 	for _, fn := range w.fns {

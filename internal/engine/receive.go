@@ -23,7 +23,7 @@ func (in *Input) Receive(via store.Inlet) Handler {
 	}
 
 	cls := in.sole
-	if cls == nil {
+	if cls == nil { // the guess is spelled out here, since a call would cost as much as it saves
 		if last := in.latest; last != nil && last.then.test != nil && last.then.test.HasType(c) {
 			cls = last.then
 		} else {

@@ -113,11 +113,12 @@ func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
 	cls := in.classOf(c)
 	in.count(cls, -1)
 	reached := hook.Eligible
-	if seq > cls.settled {
+	switch {
+	case seq > cls.settled:
 		reached = hook.Admitted
-	} else if cls.mayHold && !(*in.eligible)[c] {
+	case cls.mayHold && !(*in.eligible)[c]:
 		reached = hook.Settled
-	} else if !leftTable && cls.match.Used {
+	case !leftTable && cls.match.Used:
 		cls.match.Remove(c)
 	}
 	if cls.hooks == nil {

@@ -15,12 +15,13 @@ import (
 // loop drives an engine. It is the only part of a selector that blocks, reads the time or
 // has a time.Timer.
 type loop struct {
-	engine engine.Engine
-	set    mux.Set
-	ctx    context.Context // that of the running call
-	widest *shape          // the pattern with the most slots, or nil
-	clock  *wallClock      // nil until a deadline needs it
-	bell   *bell           // for ctx; nil until the running call has blocked often
+	engine  engine.Engine
+	set     mux.Set
+	standIn mux.Member      // see standIn
+	ctx     context.Context // that of the running call
+	widest  *shape          // the pattern with the most slots, or nil
+	clock   *wallClock      // nil until a deadline needs it
+	bell    *bell           // for ctx; nil until the running call has blocked often
 
 	// A selector that contends for a store may still use these after the claim has gone, and the
 	// loop has been recycled. So a claim is never written again once it is made.

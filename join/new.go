@@ -36,6 +36,7 @@ func (s *Selector) recycle() {
 	if l.engine.Recycle() {
 		// A channel or a timer must not leave the synctest bubble in which it was made.
 		l.set, l.clock, l.widest = mux.Set{}, nil, nil
+		l.standIn = mux.Member{}
 		recycled.Put(s)
 	}
 }

@@ -1,6 +1,7 @@
 package join_test
 
-// Select uses the selector of an earlier call again.
+// What makes a short Select cheap: it uses the selector of an earlier call again, and puts off
+// listening to the queues.
 
 import (
 	"errors"
@@ -78,4 +79,17 @@ func TestSelectsThatContendHandleEachValueOnce(t *testing.T) {
 	for i := range handled {
 		require.EqualValues(t, 1, handled[i].Load(), "value %d", i)
 	}
+}
+
+func TestAPutIsNotStarvedByAChannelThatIsNeverEmpty(t *testing.T) {
+	busy, quiet := join.From(filled(count(100)...)), join.From(make(chan int))
+	received := 0
+	require.NoError(t, join.Select(t.Context(), join.On(quiet).Do(func(int) error { return join.Stop }), join.On(busy).Do(func(n int) error {
+		received++
+		if n == 0 {
+			quiet.Put(0)
+		}
+		return nil
+	})))
+	assert.LessOrEqual(t, received, 3)
 }

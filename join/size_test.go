@@ -103,6 +103,25 @@ func TestAKeyedAllOfManySourcesKeepsItsKeysApart(t *testing.T) {
 	assert.ElementsMatch(t, [][]int{make([]int, 40), slices.Repeat([]int{1}, 40), slices.Repeat([]int{2}, 40)}, got)
 }
 
+func TestJoinsThatGatherOneViewShareItsValues(t *testing.T) {
+	type line struct{ key, n int }
+	lines := join.By(join.Values[line](), func(l line) int { return l.key })
+	takes, looks := join.By(join.Values[int](), self), join.By(join.Values[int](), self)
+	var log []string
+	s := mustNew(t, join.On2(takes, join.Gather(lines)).Do(pairsInto[int, []line](&log)),
+		join.On2(looks, join.Keep(join.Gather(lines))).Do(pairsInto[int, []line](&log)))
+	require.NoError(t, s.Run(t.Context())) // so that the values are numbered in the order put
+	for n := range 4 {
+		lines.PutNow(line{n % 2, n})
+	}
+	looks.PutNow(0)
+	takes.PutNow(0)
+	looks.PutNow(0)
+	looks.PutNow(1)
+	require.NoError(t, s.Run(t.Context()))
+	assert.Equal(t, []string{"0 [{0 0} {0 2}]", "0 [{0 0} {0 2}]", "0 []", "1 [{1 1} {1 3}]"}, log)
+}
+
 func TestManySendsOfOneSourceTakeTurns(t *testing.T) {
 	s := join.Values(count(59)...)
 	var cases []join.Case

@@ -24,7 +24,7 @@ func (l *loop) Listen() {
 	turns := make([]ranked, 0, 8) // the number of each is twice that of its input, plus its inlet
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
-		if e.HasRules() || !in.ListenIfEnded(&l.set, in) { // a rule must be told of an end
+		if e.HasRules() || !in.QueueSeemsEnded() { // a rule must be told of an end in its turn
 			turns = append(turns, ranked{in.Last[store.ViaQueue], 2*i + int(store.ViaQueue)})
 		}
 		if in.Open {
@@ -36,6 +36,24 @@ func (l *loop) Listen() {
 		in := &e.Inputs[t.number>>1]
 		in.Listen(&l.set, store.Inlet(t.number&1), in)
 	}
+	if !e.HasRules() {
+		l.standIn.JoinQueue(&l.set, (*standIn)(l))
+	}
+}
+
+// A standIn has the last turn, in place of the queues that had ended. They can still be put to,
+// but a short call that is done before that turn need not pay for listening to them.
+type standIn loop
+
+// Poll implements mux.Poller.
+func (l *standIn) Poll() bool {
+	l.standIn.Remove()
+	for i := range l.engine.Inputs {
+		if in := &l.engine.Inputs[i]; !in.ListensToQueue() {
+			in.Listen(&l.set, store.ViaQueue, in)
+		}
+	}
+	return false
 }
 
 // inletOf returns the input and the inlet that Listen has made a member of.

@@ -14,7 +14,8 @@ type plan struct {
 	overlap   bool // one value can suit two slots
 	contested bool // and those are of different views
 	plain     bool // no guard or overlap, a few slots of one value, and one key for all or for none
-	// oldestFirst has takeOldest come before any walk. For a few slots a walk is as quick.
+	// oldestFirst has takeOldest come before any walk. For a few slots a walk is as quick,
+	// and for fewer if they overlap, since it then tries each order of their values.
 	oldestFirst bool
 	// countsDown is set if it is contested, and each arrival can only add to the matches of one key.
 	countsDown bool
@@ -71,7 +72,7 @@ func (m *indexed) compile(p *plan, number int, spec Spec) {
 	p.overlap = len(types) < len(p.slots)
 	p.contested = len(types) < len(totals)
 	p.plain = p.guard == nil && !p.overlap && p.size == len(p.slots) && p.size > 1 && p.size <= m.few && oneKey
-	p.oldestFirst = p.guard == nil || p.size > m.few
+	p.oldestFirst = p.guard == nil || p.size > m.few || p.overlap && p.size > m.few/2
 	p.countsDown = p.contested && p.size > m.few && oneKey
 	for i := range p.slots {
 		p.addPin(i)

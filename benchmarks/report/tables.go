@@ -152,6 +152,7 @@ func sizes(t *table, r *results) {
 		{"twoTimesWhere", "The same with a filter on one"}, {"allSame", "`All` of one source n times"},
 		{"allKeyed", "A keyed `All` of n sources"}, {"allGuard", "The same with a guard"}, {"allExpire", "The same with `Expire` on each"},
 		{"singles", "n one-slot patterns"}, {"hub", "n joins that share a source"}, {"hubKeyed", "The same with keys"},
+		{"gathers", "n joins that `Gather` one view"},
 		{"flushes", "n sources with a `Batch` of duration 0"}, {"lastGroups", "n groups that go at the end of input"},
 		{"sends", "n `SendTo` on one source"}, {"evicts", "n `Evict` on one source"},
 	})

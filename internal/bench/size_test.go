@@ -36,6 +36,7 @@ var sizes = []struct {
 	{"singles", each(sources, func(s source) join.Case { return join.On(s).Do(ignore) })},
 	{"hub", hub(sources)},
 	{"hubKeyed", hub(keyedSources)},
+	{"gathers", gathers},
 	{"flushes", flushes},
 	{"lastGroups", each(sources, func(s source) join.Case { return s.Batch(2, time.Hour, ignore) })},
 	{"sends", sends},
@@ -158,6 +159,14 @@ func hub(sources func(int) []source) func(int) sized {
 		z.round = shuffled(append(z.round, slices.Repeat(workers, n)...))
 		return z
 	}
+}
+
+// gathers has n joins that gather the same lines, and a round has a line and one of their ends.
+func gathers(n int) sized {
+	lines := keyedSources(1)
+	z := each(keyedSources, func(ends source) join.Case { return join.On2(ends, join.Gather(lines[0])).Do(ignoreBoth) })(n)
+	z.round = []source{lines[0], z.round[0]}
+	return z
 }
 
 func flushes(n int) sized {

@@ -15,12 +15,15 @@ type gather struct {
 func (p *pattern) attachGathers() {
 	for i := range p.gathers {
 		in := p.gathers[i].in
-		g := p.AddGather(&in.source)
+		g, isNew := p.AddGather(&in.source)
 		p.gathers[i].Gather = g
+		if !isNew {
+			continue
+		}
 		in.needHooks()
 		in.Cover(Cover{View: g.View, Traits: hook.Takes | hook.Accepts, Attach: func(h *Hooks) {
 			g.Prepare()
-			h.Track(hook.Settled, g)
+			h.Track(hook.Settled, g.Stock)
 		}})
 	}
 }
@@ -41,7 +44,7 @@ func (e *Engine) gather(p *pattern) {
 // forget takes the values that were found out of the index.
 func (g *gather) forget() {
 	if g.Take() {
-		g.in.forgetList(g.Found, g.Gather)
+		g.in.forgetList(g.Found, g.Stock)
 	} else {
 		g.in.forgetList(g.Found, nil)
 	}

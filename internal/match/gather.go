@@ -7,17 +7,23 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// A Gather has the values for one Gather term of a pattern, in a list for each key. They
-// play no part in a search.
+// A Stock has the values of a view in a list for each key, for all the Gather terms on that view.
+// They play no part in a search.
+type Stock struct {
+	view   *store.View
+	source *Source
+	lists  ByKey[Cell] // of the head of each; it has no column until Prepare
+}
+
+// A Gather is one Gather term of a pattern.
 type Gather struct {
 	*Slot
 	// Found has its values in the last match, oldest first.
 	Found []Handle
 	whole bool // they are all those of their key
 
-	plan   *Plan
-	source *Source
-	lists  ByKey[Cell] // of the head of each; it has no column until Prepare
+	*Stock
+	plan *Plan
 
 	rowOfMatch func(Cell) index.Row // reads the keys from the plan's Match, and ignores its argument
 
@@ -26,21 +32,47 @@ type Gather struct {
 }
 
 // AddGather returns the pattern's next Gather, which is on a source. Call it before Start.
-func (p *Plan) AddGather(s *Source) *Gather {
+// If its stock is new, the caller must see to it that the stock is told of its values.
+func (p *Plan) AddGather(s *Source) (g *Gather, isNew bool) {
 	i := len(p.gathers)
-	g := &Gather{Slot: &p.Gathers[i], plan: p, source: s}
+	view := p.Gathers[i].View
+	g = &Gather{Slot: &p.Gathers[i], plan: p, Stock: s.stocks[view.ID()]}
+	if g.Stock == nil {
+		g.Stock, isNew = &Stock{view: view, source: s}, true
+		if s.stocks == nil {
+			s.stocks = map[store.ViewID]*Stock{}
+		}
+		s.stocks[view.ID()] = g.Stock
+	}
 	overlaps := func(other Slot) bool { return other.View.Overlaps(g.View) }
 	g.contested = slices.ContainsFunc(p.Slots, overlaps) || slices.ContainsFunc(p.Gathers[:i], overlaps)
 	p.gathers = append(p.gathers, g)
-	return g
+	return g, isNew
 }
 
 // Prepare must be called before Add. A selector that is short may never need it.
-func (g *Gather) Prepare() {
-	if g.lists.Column != nil {
-		return
+func (s *Stock) Prepare() {
+	if s.lists.Column == nil {
+		s.lists = NewByKey[Cell](s.source.column(s.view), s.view.Keys)
 	}
-	g.lists = NewByKey[Cell](g.source.column(g.View), g.View.Keys)
+}
+
+// Add appends a value to the list of its key.
+func (s *Stock) Add(c Cell) {
+	s.lists.Push(s.lists.Enter(c), c)
+}
+
+// Remove undoes Add.
+func (s *Stock) Remove(c Cell) {
+	head := s.lists.Of(c)
+	s.lists.Remove(head, c)
+	if *head == 0 {
+		s.lists.Vacate(c)
+	}
+}
+
+// bindMatch sets rowOfMatch, for a view with keys.
+func (g *Gather) bindMatch() {
 	var keys []*store.Key
 	for _, own := range g.View.Keys {
 		// All slots that have a key of this type agree on it, so the first will do.
@@ -51,23 +83,7 @@ func (g *Gather) Prepare() {
 			return func(Cell) index.Row { return rowOf(Cell(g.plan.Match[b.At])) }
 		}})
 	}
-	if len(keys) > 0 {
-		g.rowOfMatch = bindKeys(g.lists.keys, keys)
-	}
-}
-
-// Add appends a value to the list of its key.
-func (g *Gather) Add(c Cell) {
-	g.lists.Push(g.lists.Enter(c), c)
-}
-
-// Remove undoes Add.
-func (g *Gather) Remove(c Cell) {
-	head := g.lists.Of(c)
-	g.lists.Remove(head, c)
-	if *head == 0 {
-		g.lists.Vacate(c)
-	}
+	g.rowOfMatch = bindKeys(g.lists.keys, keys)
 }
 
 // Find sets Found to the values that agree with the keys of the plan's Match. It leaves out
@@ -109,6 +125,9 @@ func (g *Gather) appendAll(handles []Handle) []Handle {
 	}
 	var row index.Row
 	if lists.keys != nil {
+		if g.rowOfMatch == nil {
+			g.bindMatch()
+		}
 		row = g.rowOfMatch(0)
 	}
 	head := *index.At(&lists.byRow, row)

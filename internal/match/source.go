@@ -24,6 +24,7 @@ type Source struct {
 	owner       Owner
 	first, last *Binding // linked through Binding.next
 	ranks       *[]int32 // by cell; nil until a value needs one
+	stocks      map[store.ViewID]*Stock
 }
 
 // Init makes s a source of f.
@@ -34,7 +35,7 @@ func (s *Source) Init(f *Finder, owner Owner, number int) {
 }
 
 // Drop goes with [Finder.Drop].
-func (s *Source) Drop() { s.ranks = nil }
+func (s *Source) Drop() { s.ranks, s.stocks = nil, nil }
 
 func (s *Source) add(b *Binding) {
 	if s.last == nil {

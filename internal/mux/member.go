@@ -17,6 +17,7 @@ type Member struct {
 
 	paused, removed bool
 	closed          bool // a queue that has been found closed and empty
+	slept           bool // a queue that has been found empty
 	asleep          bool // a queue that was empty, and has not been collected from set.woken since
 }
 
@@ -131,18 +132,10 @@ func (m *Member) makeReady() {
 // empty, it must leave m with the queue as its waker, and call Sleep.
 func (m *Member) JoinQueue(s *Set, owner Poller) { m.join(s, owner, nil) }
 
-// JoinEnded is JoinQueue and then Sleep, for a queue that is closed and empty.
-func (m *Member) JoinEnded(s *Set, owner Poller) {
-	*m = Member{}
-	m.set, m.owner = s, owner
-	m.asleep, m.closed = true, true
-	s.queues++
-}
-
 // Sleep stops the polling of a queue that was found empty, until Wake. A closed queue
 // stays a member, since it can still be written to, but no longer counts as open.
 func (m *Member) Sleep(closed bool) {
-	m.asleep = true
+	m.asleep, m.slept = true, true
 	m.leave()
 	if closed && !m.closed {
 		m.closed = true
@@ -170,6 +163,9 @@ func (m *Member) Wake() {
 		return
 	}
 }
+
+// HasSlept reports whether the queue may still have m as its waker, or be calling it.
+func (m *Member) HasSlept() bool { return m.slept }
 
 // Asleep reports whether the queue was found empty and no writer has woken it since.
 // That is cheaper to ask than the queue itself, as it takes no lock.

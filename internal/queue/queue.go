@@ -16,6 +16,7 @@ package queue
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // chunk is the length from which the writers start a new slice, rather than grow theirs.
@@ -33,6 +34,7 @@ type Queue[T any] struct {
 	sleeper Waker      // set while the reader waits to hear of a change
 	bound   *bound[T]  // the pointer is fixed before use; mu guards what it points to
 	closed  bool
+	ended   atomic.Bool // see SeemsEnded
 
 	// These are seldom written. They are in the middle so that the writers' fields
 	// above and the reader's below are on different cache lines.
@@ -66,11 +68,15 @@ func (q *Queue[T]) push(v T) {
 		}
 	}
 	q.in = append(q.in, v)
+	if q.ended.Load() {
+		q.ended.Store(false)
+	}
 }
 
 // Init fills a new queue with a copy of vs, and closes it.
 func (q *Queue[T]) Init(vs []T) {
 	q.out = slices.Clone(vs)
+	q.ended.Store(len(vs) == 0)
 	q.closed = true
 }
 
@@ -165,21 +171,15 @@ func (q *Queue[T]) refill(w Waker) Finding {
 		q.full, q.spare = nil, nil
 	}
 	if q.closed {
+		q.ended.Store(true)
 		return Ended
 	}
 	return Empty
 }
 
-// SleepIfEmpty leaves w to be woken if there is no value, and reports whether it did.
-func (q *Queue[T]) SleepIfEmpty(w Waker) bool {
-	q.mu.Lock()
-	empty := q.len() == 0
-	if empty {
-		q.sleeper = w
-	}
-	q.mu.Unlock()
-	return empty
-}
+// SeemsEnded reports whether the queue was closed and empty when it was made or last refilled,
+// and nothing has been put since. It takes no lock.
+func (q *Queue[T]) SeemsEnded() bool { return q.ended.Load() }
 
 // Forget withdraws w if it is waiting to be woken.
 func (q *Queue[T]) Forget(w Waker) {
@@ -187,13 +187,6 @@ func (q *Queue[T]) Forget(w Waker) {
 	if q.sleeper == w {
 		q.sleeper = nil
 	}
-	q.mu.Unlock()
-}
-
-// ForgetAny is Forget for the one reader that the queue can have.
-func (q *Queue[T]) ForgetAny() {
-	q.mu.Lock()
-	q.sleeper = nil
 	q.mu.Unlock()
 }
 

@@ -13,22 +13,19 @@ import (
 )
 
 // Listen adds one inlet to a set, as a member with the tag, and the inlet as its ID. The store must
-// not be listening to it already, and must listen to its queue if it does to its channel.
+// not be listening to it already.
 func (st *Store) Listen(set *mux.Set, via Inlet, tag any) {
 	st.listening = true
 	m := st.typed.listen(set, via)
 	m.Tag, m.ID = tag, via
 }
 
-// ListenIfEnded is Listen for a queue that is closed and empty, and reports whether it is. That of
-// any source but a Mailbox usually is. Its first poll would only report that, and is saved.
-func (st *Store) ListenIfEnded(set *mux.Set, tag any) bool {
-	if st.Origin == Mailbox || !st.typed.listenIfEnded(set, tag) {
-		return false
-	}
-	st.listening = true
-	return true
-}
+// QueueSeemsEnded reports, without a lock, whether the queue is closed and empty, as that of any
+// source but a Mailbox usually is. It may report false for such a queue until that is polled.
+func (st *Store) QueueSeemsEnded() bool { return st.typed.seemsEnded() }
+
+// ListensToQueue reports whether Listen has been called for the queue.
+func (st *Store) ListensToQueue() bool { return st.typed.member(ViaQueue).Owner() != nil }
 
 // Unlisten detaches the store from its set, if it has one, and takes away its gate. The members
 // are reset without being unlinked, so that set must not be used again.
@@ -112,19 +109,12 @@ func (b *Buffer[T]) listen(set *mux.Set, via Inlet) *mux.Member {
 	return &b.reader
 }
 
-func (b *Buffer[T]) listenIfEnded(set *mux.Set, tag any) bool {
-	// A writer may wake the member as soon as the queue has it, so it must be in the set first.
-	b.reader.JoinEnded(set, (*reader[T])(b))
-	b.reader.Tag, b.reader.ID = tag, ViaQueue
-	if b.Queue.SleepIfEmpty(&b.reader) {
-		return true
-	}
-	b.reader.Remove()
-	return false
-}
+func (b *Buffer[T]) seemsEnded() bool { return b.Queue.SeemsEnded() }
 
 func (b *Buffer[T]) unlisten() {
-	b.Queue.ForgetAny()
+	if b.reader.HasSlept() {
+		b.Queue.Forget(&b.reader)
+	}
 	b.recv.Member = mux.Member{}
 	b.reader = mux.Member{}
 	b.listening, b.Gated = false, false

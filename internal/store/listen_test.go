@@ -25,7 +25,7 @@ func both(sent, queued []int) (*store.Typed[int], chan int) {
 
 func TestTheWaysTakeTurnsUntilTheSourceEnds(t *testing.T) {
 	v, ch := both([]int{1, 2, 3}, []int{10, 20})
-	st, set := v.Store, listen(v.Store, false)
+	st, set := v.Store, listen(v.Store)
 	require.Equal(t, [2]int{store.ViaChannel: 3, store.ViaQueue: 2}, st.Lens())
 	require.Equal(t, []int{10, 1, 20, 2, 3}, receive(v, set))
 	close(ch)
@@ -54,7 +54,7 @@ func TestASignalYieldsOneValueAtTheClose(t *testing.T) {
 		ch := make(chan struct{})
 		v := store.New(origin, ch)
 		close(ch)
-		require.Len(t, receive(v, listen(v.Store, false)), want)
+		require.Len(t, receive(v, listen(v.Store)), want)
 		require.True(t, v.Store.Ended())
 	}
 }
@@ -62,8 +62,8 @@ func TestASignalYieldsOneValueAtTheClose(t *testing.T) {
 func TestABlockedReceiveStagesItsValue(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		v, ch := both(nil, nil)
-		set := listen(v.Store, true)
-		require.Nil(t, set.Poll())
+		set := listen(v.Store)
+		require.Empty(t, receive(v, set))
 		go func() {
 			synctest.Wait()
 			ch <- 7
@@ -74,20 +74,24 @@ func TestABlockedReceiveStagesItsValue(t *testing.T) {
 	})
 }
 
-func TestAQuietQueueDoesNotReportThatItIsEmpty(t *testing.T) {
-	for _, quietly := range []bool{false, true} {
-		v := store.New[int](store.Values, nil)
-		set := listen(v.Store, quietly)
-		require.Equal(t, quietly, set.Poll() == nil)
-		require.Zero(t, set.Open())
-		v.Put(1, false)
-		require.Equal(t, []int{1}, receive(v, set))
-	}
+func TestAQueueSeemsEndedOnlyWhileItHasNoValue(t *testing.T) {
+	require.False(t, store.New[int](store.Mailbox, nil).Store.QueueSeemsEnded())
+	v := store.New[int](store.Values, nil)
+	require.True(t, v.Store.QueueSeemsEnded())
+	v.Put(1, false)
+	require.False(t, v.Store.QueueSeemsEnded())
+
+	require.False(t, v.Store.ListensToQueue())
+	set := listen(v.Store)
+	require.True(t, v.Store.ListensToQueue())
+	require.Equal(t, []int{1}, receive(v, set))
+	require.Zero(t, set.Open())
+	require.True(t, v.Store.QueueSeemsEnded())
 }
 
 func TestPauseAndGateHoldValuesBack(t *testing.T) {
 	v, _ := both([]int{1}, []int{10})
-	st, set := v.Store, listen(v.Store, false)
+	st, set := v.Store, listen(v.Store)
 	st.Pause(store.ViaChannel, true)
 	require.False(t, st.Fetch(store.ViaChannel))
 	require.Equal(t, []int{10}, receive(v, set))
@@ -99,20 +103,21 @@ func TestPauseAndGateHoldValuesBack(t *testing.T) {
 	require.Equal(t, [2]int{1, 1}, st.Lens())
 
 	st.Unlisten()
-	require.Equal(t, []int{20, 1}, receive(v, listen(st, false)))
+	require.Equal(t, []int{20, 1}, receive(v, listen(st)))
 }
 
 func TestUnlistenLeavesNoWakerBehind(t *testing.T) {
 	v := mailbox[int]()
-	require.Nil(t, listen(v.Store, false).Poll())
+	require.Nil(t, listen(v.Store).Poll())
 	v.Store.Unlisten()
 	v.Put(1, false)
-	require.Equal(t, []int{1}, receive(v, listen(v.Store, false)))
+	require.Equal(t, []int{1}, receive(v, listen(v.Store)))
 }
 
 func TestFetchAndAlone(t *testing.T) {
 	v, ch := both([]int{1}, nil)
-	st, set := v.Store, listen(v.Store, true)
+	st, set := v.Store, listen(v.Store)
+	require.True(t, st.Fetch(store.ViaQueue)) // which reports that it has ended
 	require.False(t, st.Fetch(store.ViaQueue))
 	require.Nil(t, st.Alone(store.ViaQueue), "an open channel may always have a value")
 	require.True(t, st.Alone(store.ViaChannel).Poll())
@@ -139,7 +144,7 @@ func TestAValueHoldsItsPlaceInAMailboxUntilItLeaves(t *testing.T) {
 			v := mailbox[int]()
 			st, q := v.Store, &v.Own.Queue
 			q.SetBound(1)
-			set := listen(st, false)
+			set := listen(st)
 			require.NoError(t, q.Send(1))
 			require.NotNil(t, set.Poll())
 			require.ErrorIs(t, q.Send(2), queue.ErrFull)

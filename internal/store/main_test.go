@@ -41,11 +41,9 @@ func wait[T any](v *store.Typed[T], vs ...T) (cells []store.Cell) {
 }
 
 // listen returns a new set with the inlets of a store. A member's ID is its inlet.
-func listen(st *store.Store, quietly bool) *mux.Set {
+func listen(st *store.Store) *mux.Set {
 	set := new(mux.Set)
-	if !quietly || !st.ListenIfEnded(set, nil) {
-		st.Listen(set, store.ViaQueue, nil)
-	}
+	st.Listen(set, store.ViaQueue, nil)
 	if st.Open {
 		st.Listen(set, store.ViaChannel, nil)
 	}

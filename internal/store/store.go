@@ -133,7 +133,7 @@ func (st *Store) Note() *Notes {
 type typed interface {
 	member(via Inlet) *mux.Member
 	listen(set *mux.Set, via Inlet) *mux.Member
-	listenIfEnded(set *mux.Set, tag any) bool
+	seemsEnded() bool
 	unlisten()
 	lens() (channel, queued int, closed bool)
 	queuedTypes() map[reflect.Type]int

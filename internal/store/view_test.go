@@ -166,7 +166,7 @@ func TestReadingViewsAgainstSlices(t *testing.T) {
 	for seed := range uint64(20) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			random, all := rand.New(rand.NewPCG(seed, 2)), mailbox[any]()
-			st, set := all.Store, listen(all.Store, false)
+			st, set := all.Store, listen(all.Store)
 			fruit, third := store.As[fmt.Stringer](all), func(v any) bool { return v != nil && reflect.ValueOf(v).Int()%3 == 0 }
 			views := []reading{
 				readingOf(all, func(any) bool { return true }),

@@ -161,11 +161,13 @@ func hub(sources func(int) []source) func(int) sized {
 	}
 }
 
-// gathers has n joins that gather the same lines, and a round has a line and one of their ends.
+// gathers has n joins that gather the same lines, at the second of two ends so that the line has come.
 func gathers(n int) sized {
 	lines := keyedSources(1)
-	z := each(keyedSources, func(ends source) join.Case { return join.On2(ends, join.Gather(lines[0])).Do(ignoreBoth) })(n)
-	z.round = []source{lines[0], z.round[0]}
+	z := each(keyedSources, func(ends source) join.Case {
+		return join.On2(join.Times(2, ends), join.Gather(lines[0])).Do(ignoreBoth)
+	})(n)
+	z.round = []source{lines[0], z.round[0], z.round[0]}
 	return z
 }
 

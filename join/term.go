@@ -20,7 +20,7 @@ type getter[T any] struct {
 	own  *store.Buffer[T]                                          // set if the argument is one value, stored as it is
 	at   int                                                       // the place of that value in the match
 	read func(match []engine.Handle, gathered [][]engine.Handle) T // set otherwise
-	view *store.Typed[T]                                           // set if the argument is one value
+	view *store.Typed[T]                                           // set if it is one value of a view made by As
 }
 
 // get is small enough to be inlined in a handler.

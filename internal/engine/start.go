@@ -103,8 +103,8 @@ const (
 	classWeight = 4
 )
 
-// Oversized reports whether the index is larger than that. The values
-// removed since it was full then pay for building it again, and hardly notice.
+// Oversized reports whether the index has grown for over sparseness times the values that wait.
+// Those removed since it was full then pay for building it again, and hardly notice.
 func (e *Engine) Oversized() bool { return e.excess >= spareCapacity }
 
 func (e *Engine) checkSize() {

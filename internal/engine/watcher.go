@@ -2,9 +2,7 @@ package engine
 
 // What the engine tells its Watcher.
 
-import (
-	"github.com/joinery/joinery/internal/watch"
-)
+import "github.com/joinery/joinery/internal/watch"
 
 func (e *Engine) tellOne(kind watch.Kind, in *Input, c Cell) {
 	e.told.Begin(kind, in.name)

@@ -71,7 +71,7 @@ func (s *Set) Poll() *Member {
 		}
 		untried--
 	}
-	if s.ready.len > 0 {
+	if s.ready.len > 0 { // the first turn of pollRest, which spares most calls that one
 		m := s.ready.turn()
 		if m.Poll() {
 			return m

@@ -38,7 +38,7 @@ func (r *Batch) Unrepeatable(_ *engine.Engine, logged *store.Store) string {
 type selectorGroups struct {
 	e         *engine.Engine
 	completed engine.Ref               // the last value that completed a group
-	latest    *inputGroups             // the last input whose value began a wait of duration 0
+	latest    *inputGroups             // the last input whose value joined a group of duration 0
 	flushing  index.FIFO[*inputGroups] // the inputs that may have flush marks
 	full      index.FIFO[*inputGroups] // those that may need room
 	neverOpen index.Heap[*inputGroups] // those made by Values that may have groups, by since

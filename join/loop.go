@@ -175,7 +175,13 @@ func (l *loop) wait(ctx context.Context) engine.Handler {
 		return sent
 	}
 	in, via := inletOf(member)
-	return in.ReceiveAfterWait(via)
+	h := in.ReceiveAfterWait(via)
+	if h == nil {
+		// The value waits, so its sender is ahead. Unchecked, one on an unbuffered
+		// channel can get ahead by a third of all that it sends.
+		member.GoFirst()
+	}
+	return h
 }
 
 // Interrupted implements engine.Host.

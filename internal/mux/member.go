@@ -128,6 +128,19 @@ func (m *Member) makeReady() {
 	}
 }
 
+// GoFirst gives the next turn to a channel that Wait has just returned. It does nothing if
+// that has been paused or removed since, or no other is idle.
+//
+// Receiving wakes a blocked sender, and the runtime next runs the one that it woke last. So
+// the sender of a channel that goes first lets the others catch up.
+func (m *Member) GoFirst() {
+	if s := m.set; m.ring == &s.ready && s.idle.len > 0 {
+		s.ready.remove(m)
+		s.idle.push(m)
+		s.idle.head = m
+	}
+}
+
 // JoinQueue makes m a member of s for a queue. Whenever the owner's Poll finds the queue
 // empty, it must leave m with the queue as its waker, and call Sleep.
 func (m *Member) JoinQueue(s *Set, owner Poller) { m.join(s, owner, nil) }

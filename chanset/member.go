@@ -34,8 +34,8 @@ func (m *Member) Remove() {
 func Add[T any](s *Set, ch <-chan T, fn func(v T, ok bool)) *Member {
 	s.check("Add", fn == nil)
 	r := &receiver[T]{fn: fn}
-	r.C = ch
-	r.Join(&s.set, r)
+	r.Init(ch, r)
+	r.Join(&s.set)
 	return (*Member)(&r.Member)
 }
 

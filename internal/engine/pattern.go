@@ -65,7 +65,7 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	cls.mayBeKept = cls.mayBeKept || b.Keep
 	// The one value of a one-slot match has been checked a moment ago.
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.Checks) > 0 {
-		p.checked = true
+		p.checked, p.plain = true, false
 	}
 	if p.checked || e.hasSlowGuard(p) {
 		p.Doubt()
@@ -77,20 +77,14 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 		r.forgetFrom, r.forgetTo = min(r.forgetFrom, b.At), max(r.forgetTo, b.At+b.Count)
 	}
 	r.unindexed = r.forgetTo == 0 && !r.hasLists
-	// A large pattern may never fill, so it does not pay for the rest before its first match.
-	if p.Size <= len(p.fewInputs) || p.removal.inputs != nil {
-		e.finishPreparing(p)
-	}
 }
 
 // hasSlowGuard reports whether a deadline may pass while a match of p is being searched for.
 func (e *Engine) hasSlowGuard(p *pattern) bool { return p.Size > 1 && p.Guard != nil && e.HasRules() }
 
+// finishPreparing is left to the first match of p, which may never come.
 func (e *Engine) finishPreparing(p *pattern) {
 	p.plain = !p.checked && !e.hasSlowGuard(p) && len(p.gathers) == 0
-	if p.removal.inputs != nil {
-		return
-	}
 	if p.Size <= len(p.fewInputs) {
 		p.removal.inputs = p.fewInputs[:p.consumed]
 	} else {

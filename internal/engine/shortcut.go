@@ -29,7 +29,7 @@ type Directable interface {
 // makeDirect lets the handler of a one-slot pattern take each arrival of a class straight from
 // the store. Such a value never waits, so it has no index to leave.
 func (in *Input) makeDirect(cls *class, p *pattern) {
-	if h, ok := p.desc.Handler.(Directable); ok && p.plain {
+	if h, ok := p.desc.Handler.(Directable); ok {
 		cls.direct = h.Direct()
 	}
 	if cls.direct == nil {

@@ -33,15 +33,18 @@ type Recv[T any] struct {
 	unasked    int32 // how many values come before its length is asked for again
 }
 
-// Join makes r a member of s. C must be set.
-func (r *Recv[T]) Join(s *Set, to Receiver[T]) {
-	r.to = to
-	size := cap(r.C)
-	r.longTurn = int32(min(size/16, 31))
-	r.nearlyFull = size - 1
+// Init gives r its channel and its owner, for all the sets that it will join.
+func (r *Recv[T]) Init(ch <-chan T, to Receiver[T]) {
+	r.C, r.to = ch, to
+	r.longTurn = int32(min(cap(ch)/16, 31))
+	r.nearlyFull = cap(ch) - 1
+}
+
+// Join makes r a member of s.
+func (r *Recv[T]) Join(s *Set) {
 	r.extra = 0
 	r.unasked = 0
-	r.join(s, to, r)
+	r.join(s, r.to, r)
 }
 
 // Took must be called by the owner's Poll when it has received a value.

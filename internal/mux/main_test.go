@@ -27,8 +27,8 @@ func addChannel[T any](s *mux.Set, id int32, capacity int, vs ...T) *receiver[T]
 	for _, v := range vs {
 		r.ch <- v
 	}
-	r.C = r.ch
-	r.Join(s, r)
+	r.Init(r.ch, r)
+	r.Join(s)
 	r.ID = id
 	return r
 }

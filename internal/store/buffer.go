@@ -35,8 +35,8 @@ func New[T any](origin Origin, ch <-chan T) *Typed[T] {
 	b.Address = reflect.ValueOf(b).Pointer()
 	b.Origin = origin
 	b.Elem = reflect.TypeFor[T]()
-	b.recv.C = ch
 	if ch != nil {
+		b.recv.Init(ch, b)
 		b.Open = true
 		b.Channel = reflect.ValueOf(ch).Pointer()
 	}

@@ -102,7 +102,7 @@ func (b *Buffer[T]) member(via Inlet) *mux.Member {
 
 func (b *Buffer[T]) listen(set *mux.Set, via Inlet) *mux.Member {
 	if via == ViaChannel {
-		b.recv.Join(set, b)
+		b.recv.Join(set)
 		return &b.recv.Member
 	}
 	b.reader.JoinQueue(set, (*reader[T])(b))

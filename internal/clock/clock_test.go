@@ -80,7 +80,8 @@ func (a *alarm) Next() (clock.Deadline, bool) { return clock.Deadline{At: a.at},
 
 func TestWall(t *testing.T) {
 	h := &host{now: 10}
-	wall := clock.NewWall(h)
+	var wall clock.Wall
+	wall.Init(h)
 	assert.False(t, wall.HasDue())
 	assert.Zero(t, h.reads, "with no timer the time is not read")
 

@@ -10,7 +10,7 @@ type Host interface {
 	At(t time.Time, now int64) int64
 }
 
-// A Wall is the wall clock of one selector.
+// A Wall is the wall clock of one selector. Call Init first.
 //
 // Reading the time costs as much as receiving a value. So a reading is kept until
 // Refresh, and a selector that has no timer set never takes one.
@@ -31,8 +31,8 @@ type Wall struct {
 // timer, and true if there is one. So that one comparison can rule out that any is due.
 const unread = Never - 1
 
-// NewWall returns a clock with no timers.
-func NewWall(host Host) Wall { return Wall{host: host, now: unread, next: Never} }
+// Init readies a zero Wall.
+func (w *Wall) Init(host Host) { w.host, w.now, w.next = host, unread, Never }
 
 // Refresh is called when time may have passed, as it does in a handler.
 func (w *Wall) Refresh() {

@@ -5,7 +5,6 @@ package engine
 // back memory.
 
 import (
-	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
@@ -13,7 +12,7 @@ import (
 // Start builds the index from the stores, which the caller has claimed. The values that wait
 // in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
-	e.wall = clock.NewWall(e.host)
+	e.wall.Init(e.host)
 	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
@@ -64,7 +63,8 @@ func (e *Engine) Suspend() {
 
 // Drop lets go of the index. The stats stay as they are.
 func (e *Engine) Drop() {
-	e.state = state{wall: clock.NewWall(e.host)}
+	e.state = state{}
+	e.wall.Init(e.host)
 	e.Gathered = nil
 	e.finder.Drop()
 	if e.stats != nil {

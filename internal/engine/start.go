@@ -101,6 +101,8 @@ const (
 	spareCapacity = 8192
 	// classWeight is the weight of a class, in values. Many filters can make many classes.
 	classWeight = 4
+	// cached is about how many waiting values the processor's nearest caches hold.
+	cached = 1 << 14
 )
 
 // Oversized reports whether the index has grown for over sparseness times the values that wait.

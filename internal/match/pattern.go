@@ -22,6 +22,17 @@ func (p *Pattern) Term(i int) *Slot {
 	return &p.Gathers[i-len(p.Slots)]
 }
 
+// Prefetch is called just after the values of a match are read. The processor then fetches the
+// memory that is written when they leave while it still waits for them, and not afterwards.
+func (p *Pattern) Prefetch(match []Handle) {
+	for _, s := range p.Slots {
+		if !s.Keep {
+			s.View.Store.Prefetch(Cell(match[0]))
+		}
+		match = match[s.Count:]
+	}
+}
+
 // A Slot takes Count values of a view. In a match they are side by side, oldest first.
 type Slot struct {
 	View  *store.View

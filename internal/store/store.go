@@ -104,8 +104,9 @@ type Store struct {
 	// Len and Peek build them on demand, and may run on several goroutines at once.
 	caching sync.Mutex
 
-	listening bool // it has members in a set
-	Gated     bool // see Gate
+	listening  bool // it has members in a set
+	Gated      bool // see Gate
+	prefetched bool // see Prefetch
 }
 
 // Notes is the engine's state for one source that must outlast a selector.
@@ -258,6 +259,10 @@ func (st *Store) Vacate(c Cell) {
 		since[c] = 0
 	}
 }
+
+// Prefetch brings what Vacate writes into the processor's cache. Go has no instruction for
+// that, and drops a read whose result goes nowhere.
+func (st *Store) Prefetch(c Cell) { st.prefetched = st.Seq[c] != 0 }
 
 // Clear lets go of the value in a cell that has become free.
 func (st *Store) Clear(c Cell) { st.cells.clear(c) }

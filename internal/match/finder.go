@@ -101,10 +101,15 @@ func (f *Finder) countJoins() map[store.ViewID]int {
 // would be in all their tables, where a matcher has it once. But only a table can skip the values
 // that a loose slot, a second key or a restriction has no use for.
 func (p *Plan) prefersMatcher(joins map[store.ViewID]int) bool {
-	if t := p.table; t == nil || t.mixed() || len(t.types) > 1 || p.restricted {
+	t := p.table
+	if t == nil || t.mixed() || len(t.types) > 1 || p.restricted {
 		return false
 	}
-	return slices.ContainsFunc(p.Slots, func(s Slot) bool { return joins[s.View.ID()] > widest })
+	most := widest
+	if len(t.types) == 0 {
+		most *= 2 // a table with no key to look up costs half as much
+	}
+	return slices.ContainsFunc(p.Slots, func(s Slot) bool { return joins[s.View.ID()] > most })
 }
 
 // Drop forgets all values and classes, and what Start and Restrict did.

@@ -58,9 +58,7 @@ func (h *handler1[A]) Run(eng *engine.Engine) error {
 	return h.fn(a)
 }
 
-func (*handler1[A]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
-	return mux.WaitTyped[A, A, struct{}, time.Time](s, on)
-}
+func (*handler1[A]) waiter() mux.Waiter { return mux.WaitTyped[A, A, struct{}, time.Time] }
 
 // A Pattern2 is a pattern of two terms that has no handler yet. It is immutable.
 type Pattern2[A, B any] struct {
@@ -113,9 +111,7 @@ func (h *handler2[A, B]) Run(eng *engine.Engine) error {
 	return h.fn(a, b)
 }
 
-func (*handler2[A, B]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
-	return mux.WaitTyped[A, B, struct{}, time.Time](s, on)
-}
+func (*handler2[A, B]) waiter() mux.Waiter { return mux.WaitTyped[A, B, struct{}, time.Time] }
 
 // A Pattern3 is a pattern of three terms that has no handler yet. It is immutable.
 type Pattern3[A, B, C any] struct {
@@ -170,9 +166,7 @@ func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c)
 }
 
-func (*handler3[A, B, C]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
-	return mux.WaitTyped[A, B, C, struct{}](s, on)
-}
+func (*handler3[A, B, C]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, struct{}] }
 
 // A Pattern4 is a pattern of four terms that has no handler yet. It is immutable.
 type Pattern4[A, B, C, D any] struct {
@@ -231,9 +225,7 @@ func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d)
 }
 
-func (*handler4[A, B, C, D]) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
-	return mux.WaitTyped[A, B, C, D](s, on)
-}
+func (*handler4[A, B, C, D]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, D] }
 
 // A Pattern5 is a pattern of five terms that has no handler yet. It is immutable.
 type Pattern5[A, B, C, D, E any] struct {

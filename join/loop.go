@@ -134,8 +134,9 @@ func (l *loop) run(ctx context.Context, m mode) (ran bool, err error) {
 	}
 }
 
-// whenIdle is called when no input has a value. It returns a handler to run, if there is one,
-// or reports that the call is done.
+// whenIdle is called when no input has a value. It reports that the call is done, or returns a
+// handler to run, if there is one. If need be it blocks first, until an input has a value, a send
+// completes, a timer is due or ctx is done.
 func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done bool, err error) {
 	e := &l.engine
 	h, ready := e.Idle()
@@ -150,38 +151,40 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 	case m == untilIdle:
 		return nil, true, nil
 	}
-	return l.wait(ctx), false, nil
-}
 
-// wait blocks until an input has a value, a send completes, a timer is due or ctx is done.
-func (l *loop) wait(ctx context.Context) engine.Handler {
-	e := &l.engine
+	// The rest is not a function of its own, for the reason that mux.Set.Wait gives.
 	e.Publish()
-	if l.set.Typed == nil && l.widest != nil && l.set.Channels() > 0 {
-		if w, ok := l.widest.Handler.(typedWaiter); ok {
-			l.set.Typed = w.wait
-		}
+	if l.set.Typed == nil && l.set.Channels() > 0 {
+		l.expectTypes()
 	}
-
 	var member *mux.Member
-	var sent engine.Handler
-	done, timeout := l.done(ctx), l.timerChan(e.Wakeup())
+	cancel, timeout := l.done(ctx), l.timerChan(e.Wakeup())
 	if e.Blocker != nil {
-		member, sent = e.Blocker.Wait(&l.set, done, timeout)
+		member, h = e.Blocker.Wait(&l.set, cancel, timeout)
 	} else {
-		member = l.set.Wait(done, timeout)
+		member = l.set.Wait(cancel, timeout)
 	}
 	if member == nil {
-		return sent
+		return h, false, nil
 	}
 	in, via := inletOf(member)
-	h := in.ReceiveAfterWait(via)
+	h = in.ReceiveAfterWait(via)
 	if h == nil {
-		// The value waits, so its sender is ahead. Unchecked, one on an unbuffered
-		// channel can get ahead by a third of all that it sends.
+		// The value waits, so its sender is ahead of the others. On an unbuffered channel
+		// it would otherwise get ever further ahead, and all its values would be stored.
 		member.GoFirst()
 	}
-	return h
+	return h, false, nil
+}
+
+// expectTypes lets the set block on the channels of the widest pattern without reflection.
+func (l *loop) expectTypes() {
+	if l.widest == nil {
+		return
+	}
+	if w, ok := l.widest.Handler.(typedWaiter); ok {
+		l.set.Typed = w.waiter()
+	}
 }
 
 // Interrupted implements engine.Host.

@@ -19,7 +19,7 @@ type shape struct {
 
 // A typedWaiter is a handler that can block on its terms' channels without reflection.
 type typedWaiter interface {
-	wait(*mux.Set, mux.Interrupts) (*mux.Member, bool)
+	waiter() mux.Waiter
 }
 
 // draft is what a pattern with no handler yet knows beside its terms and guards.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -360,4 +361,27 @@ func TestAMatcherIsToldWhenAValueThatNoCaseUsesIsDrained(t *testing.T) {
 	require.Equal(t, 1, kept)
 	assert.Len(t, all.Drain(), 1)
 	assert.Zero(t, kept)
+}
+
+func TestASenderWhoseValueWaitsIsWokenBeforeTheOthers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ahead, behind := make(chan int), make(chan int)
+		var received []int
+		note := func(v int) bool {
+			if v == 1 { // it has ended the wait, and both senders block before the next receive
+				go func() { ahead <- 2 }()
+				go func() { behind <- 3 }()
+				synctest.Wait()
+			}
+			received = append(received, v)
+			return true
+		}
+		go func() {
+			time.Sleep(time.Second)
+			ahead <- 1
+		}()
+		require.NoError(t, join.Select(t.Context(),
+			join.On2(join.From(ahead).Where(note), join.From(behind).Where(note)).Do(func(int, int) error { return join.Stop })))
+		assert.Equal(t, []int{1, 2, 3}, received)
+	})
 }

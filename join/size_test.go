@@ -191,3 +191,29 @@ func TestTheLastGroupsOfManySourcesGoOldestFirst(t *testing.T) {
 	require.NoError(t, join.Select(t.Context(), cases...))
 	assert.Equal(t, count(100), got)
 }
+
+func TestEachSortOfTermIsRightWhileManyValuesWait(t *testing.T) {
+	const keys = 20_000
+	keyed := func() join.Source[int] { return join.By(join.Values[int](), self) }
+	pairs, kept, gathered, last := keyed(), keyed(), keyed(), keyed()
+	var matched []int
+	s := mustNew(t, join.On4(join.Times(2, pairs), join.Keep(kept), join.Gather(gathered), last).
+		Do(func(pair []int, k int, all []int, key int) error {
+			if slices.Equal(slices.Concat(pair, all), []int{key, key, key}) && k == key {
+				matched = append(matched, key)
+			}
+			return nil
+		}))
+	for key := range keys {
+		for _, source := range []join.Source[int]{pairs, pairs, kept, gathered} {
+			source.PutNow(key)
+		}
+	}
+	want := rand.New(rand.NewPCG(1, 2)).Perm(keys)
+	for _, key := range want {
+		last.Put(key)
+	}
+	require.NoError(t, s.Run(t.Context()))
+	assert.Equal(t, want, matched)
+	assert.Equal(t, []int{0, keys, 0, 0}, []int{pairs.Len(), kept.Len(), gathered.Len(), last.Len()})
+}

@@ -32,7 +32,7 @@ type removal struct {
 // A Watcher or a rule's comparison may panic. So the first two steps are done for all the
 // values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
-	if e.excess < -sparseness*cached && r.pattern != nil {
+	if e.excess < -sparseness*cached && r.pattern != nil { // over cached values wait, roughly
 		r.pattern.Prefetch(r.handles)
 	}
 	if !r.unindexed {

@@ -18,6 +18,9 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) (m *Member) {
 	// helps on an idle machine, but on a busy one it puts this goroutine behind
 	// whole time slices of the others. Spinning is worse than either: the sender
 	// that was just woken waits for this very processor.
+	//
+	// Keep the calls that are under way here few. The processor forgets them while the
+	// goroutine is blocked, and then mispredicts the return from each.
 	if s.ready.len > 0 {
 		return nil
 	}
@@ -32,7 +35,19 @@ func (s *Set) Wait(done <-chan struct{}, timeout <-chan time.Time) (m *Member) {
 	case s.reflecting.isKept():
 		m = s.waitReflecting(on)
 	case s.idle.len > 0:
-		m = s.waitChannels(on)
+		// The cheapest way that fits: with the types that the caller expects, with the type of
+		// the first channel, or else by reflection.
+		fits := false
+		if s.Typed != nil && s.idle.len > 1 && s.idle.len <= mostTyped {
+			m, fits = s.Typed(s, on)
+		}
+		if !fits && s.idle.len <= mostTyped {
+			m, fits = s.idle.head.channel.waitAlike(on)
+		}
+		if !fits {
+			s.listCases()
+			m = s.waitReflecting(on)
+		}
 	case timeout == nil && done == nil:
 		<-on.wake
 	case timeout == nil:
@@ -70,23 +85,6 @@ func signal(wake chan<- struct{}) {
 	case wake <- struct{}{}:
 	default:
 	}
-}
-
-// waitChannels blocks in the cheapest way that fits the idle channels: with the types
-// that the caller expects, with the type of the first channel, or else by reflection.
-func (s *Set) waitChannels(on Interrupts) *Member {
-	if s.Typed != nil && s.idle.len > 1 && s.idle.len <= mostTyped {
-		if m, fits := s.Typed(s, on); fits {
-			return m
-		}
-	}
-	if s.idle.len <= mostTyped {
-		if m, fits := s.idle.head.channel.waitAlike(on); fits {
-			return m
-		}
-	}
-	s.listCases()
-	return s.waitReflecting(on)
 }
 
 // unpark takes the sentinel out of s.woken, unless a Wake has replaced it.

@@ -259,3 +259,28 @@ func TestABellEndsTheWaitThatIsBlockedOrElseTheNext(t *testing.T) {
 		require.Same(t, &r.Member, waitFor(t, s, nil, func() { r.ch <- 7 }))
 	})
 }
+
+func TestAChannelThatEndedAWaitMayGoFirst(t *testing.T) {
+	for name, tt := range map[string]struct {
+		then func(*mux.Member)
+		want []int32
+	}{
+		"as a rule it does not": {func(*mux.Member) {}, []int32{0, 1, 0, 1}},
+		"if asked":              {(*mux.Member).GoFirst, []int32{1, 0, 1, 0}},
+		"unless paused":         {func(m *mux.Member) { m.Pause(); m.GoFirst() }, []int32{0, 0}},
+		"unless removed":        {func(m *mux.Member) { m.Remove(); m.GoFirst() }, []int32{0, 0}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				var s mux.Set
+				other, woken := addChannel[int](&s, 0, 2), addChannel[int](&s, 1, 2)
+				tt.then(waitFor(t, &s, nil, func() { woken.ch <- 0 }))
+				for v := range 2 {
+					other.ch <- v
+					woken.ch <- v
+				}
+				require.Equal(t, tt.want, turns(&s))
+			})
+		})
+	}
+}

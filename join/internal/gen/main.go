@@ -76,9 +76,7 @@ func (h *{{$h}}) Run(eng *engine.Engine) error {
 	return h.fn({{.List "$v"}})
 }
 {{with .Expected}}
-func (*{{$h}}) wait(s *mux.Set, on mux.Interrupts) (*mux.Member, bool) {
-	return mux.WaitTyped[{{.}}](s, on)
-}
+func (*{{$h}}) waiter() mux.Waiter { return mux.WaitTyped[{{.}}] }
 {{end -}}
 `))
 

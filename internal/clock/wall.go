@@ -40,6 +40,9 @@ func (w *Wall) Refresh() {
 	w.inUse = w.next != Never
 }
 
+// Read is a quicker Now, for just after a Refresh that has left the clock in use.
+func (w *Wall) Read() { w.now = w.host.Now() }
+
 // InUse reports whether the time has been read since Refresh, or a timer is set.
 func (w *Wall) InUse() bool { return w.inUse }
 

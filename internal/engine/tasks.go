@@ -26,11 +26,13 @@ func (e *Engine) BeginRound() bool {
 // at most once in the round, but for after a guard.
 func (e *Engine) Step() (h Handler, ready bool) {
 	e.wall.Refresh()
+	if e.wall.InUse() {
+		e.wall.Read() // so that a timer that is not due costs no other call
+	}
 	if e.watermark != nil {
 		e.watermark.RunOn()
 	}
-	// This is spelled out so that a timer that is not due costs no call but that for the time.
-	if w := &e.wall; w.InUse() && w.Now() >= w.Wakeup() && w.HasDue() {
+	if e.wall.HasDue() {
 		e.Ask(task.Deadline)
 	}
 	if e.todo == 0 {

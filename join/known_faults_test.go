@@ -127,3 +127,16 @@ func TestFaultCatchUpMissesACloseBehindAPut(t *testing.T) {
 		assert.Empty(t, expired, "both values came in time")
 	})
 }
+
+func TestFaultPutNowBetweenSelectsLosesItsOrder(t *testing.T) {
+	knownFault(t, "after Select has returned, each of its sources numbers the values of PutNow alone")
+	a, b := join.Values[int](), join.Values[int]()
+	var got []int
+	cases := []join.Case{join.On(a).Do(into(&got)), join.On(b).Do(into(&got))}
+	require.NoError(t, join.Select(t.Context(), cases...))
+
+	b.PutNow(1)
+	a.PutNow(2)
+	require.NoError(t, join.Select(t.Context(), cases...))
+	assert.Equal(t, []int{1, 2}, got, "the sources have shared a selector")
+}

@@ -158,11 +158,11 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 		l.expectTypes()
 	}
 	var member *mux.Member
-	cancel, timeout := l.done(ctx), l.timerChan(e.Wakeup())
+	ctxDone, timeout := l.done(ctx), l.timerChan(e.Wakeup())
 	if e.Blocker != nil {
-		member, h = e.Blocker.Wait(&l.set, cancel, timeout)
+		member, h = e.Blocker.Wait(&l.set, ctxDone, timeout)
 	} else {
-		member = l.set.Wait(cancel, timeout)
+		member = l.set.Wait(ctxDone, timeout)
 	}
 	if member == nil {
 		return h, false, nil
@@ -170,8 +170,8 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 	in, via := inletOf(member)
 	h = in.ReceiveAfterWait(via)
 	if h == nil {
-		// The value waits, so its sender is ahead of the others. On an unbuffered channel
-		// it would otherwise get ever further ahead, and all its values would be stored.
+		// Most likely a value has to wait, so its sender is ahead of the others. On an unbuffered
+		// channel it would otherwise get ever further ahead, and all its values would be stored.
 		member.GoFirst()
 	}
 	return h, false, nil

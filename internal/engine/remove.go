@@ -33,7 +33,7 @@ type removal struct {
 // values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
 	if e.excess < -sparseness*cached && r.pattern != nil { // over cached values wait, roughly
-		r.pattern.Prefetch(r.handles)
+		r.pattern.Prefetch()
 	}
 	if !r.unindexed {
 		r.forget()

@@ -22,17 +22,6 @@ func (p *Pattern) Term(i int) *Slot {
 	return &p.Gathers[i-len(p.Slots)]
 }
 
-// Prefetch is called just after the values of a match are read. The processor then fetches the
-// memory that is written when they leave while it still waits for them, and not afterwards.
-func (p *Pattern) Prefetch(match []Handle) {
-	for _, s := range p.Slots {
-		if !s.Keep {
-			s.View.Store.Prefetch(Cell(match[0]))
-		}
-		match = match[s.Count:]
-	}
-}
-
 // A Slot takes Count values of a view. In a match they are side by side, oldest first.
 type Slot struct {
 	View  *store.View
@@ -163,6 +152,16 @@ func (p *Plan) KeepsNewest(s *Source, newest Cell) bool {
 		}
 	}
 	return false
+}
+
+// Prefetch is called just after the values of Match are read. The processor then fetches the
+// memory that is written when they leave while it still waits for them, and not afterwards.
+func (p *Plan) Prefetch() {
+	for i := range p.Bindings {
+		if b := &p.Bindings[i]; !b.Keep {
+			b.View.Store.Prefetch(Cell(p.Match[b.At]))
+		}
+	}
 }
 
 // Of returns the slot's part of a match.

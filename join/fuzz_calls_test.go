@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"testing/synctest"
 	"time"
 
@@ -40,8 +39,7 @@ func (p *player) begin(what string, s drawnSelector) {
 	p.previous, p.current = p.current, s
 	p.tell(what, func(m *model) {
 		m.previous, m.tally = m.tally, tally{}
-		m.modelCases = s.described
-		m.resume()
+		m.resume(s.described)
 	})
 }
 
@@ -50,21 +48,15 @@ func (p *player) goBack() {
 	p.previous, p.current = p.current, p.previous
 	p.tell("back to the selector before", func(m *model) {
 		m.previous, m.tally = m.tally, m.previous
-		m.modelCases = p.current.described
-		m.resume()
+		m.resume(p.current.described)
 	})
 }
 
 // settle lets the selector go on until it has nothing to do, or has paused.
 func (p *player) settle() {
-	poll := p.background == nil
-	if !poll {
+	if p.background != nil {
 		p.await()
-		if p.paused && p.clockMayLag() { // a Poll brings it up to date
-			p.log, p.paused, poll = without(p.log, pauseLine), false, true
-		}
-	}
-	if poll {
+	} else {
 		handlers := -1
 		if p.chance(3) {
 			handlers = []int{1, 1, 2, 4}[p.twist(4)]
@@ -73,11 +65,6 @@ func (p *player) settle() {
 	}
 	p.trap.Store(0)
 	synctest.Wait() // for the reader of an unbuffered channel
-}
-
-// clockMayLag bears with a known fault: see TestFaultClockStandsWhileBlocked.
-func (p *player) clockMayLag() bool {
-	return !*faults && slices.ContainsFunc(p.models, (*model).clockRuns)
 }
 
 // repeat makes calls until one runs no handler. It pauses after so many have run one,
@@ -175,7 +162,6 @@ func (p *player) stepWhileBlocked() {
 	}
 	switch {
 	case p.maySignal():
-	case op < 6 && p.current.Selector == nil && p.clockMayLag(): // a Select cannot be polled
 	case op < 6: // no deadline lies between two seconds, so one that runs late is seen
 		p.tell("sleep 1", func(m *model) { m.sleep(1) })
 		p.baton.Store(true)

@@ -100,6 +100,9 @@ func (p *player) resume() {
 				*r = p.drawRules(i, i == sender, i == batcher)
 			}
 			p.addRules(r)
+			if i == lastSource && mc.rules[0].limit == 0 && p.adds(4) {
+				r.limit = 2 + p.extra(3)
+			}
 			r.closed = r.closed || !used[i]
 			cases = append(cases, p.rules(*r)...)
 		}
@@ -161,7 +164,7 @@ func (p *player) drawPattern() (mp modelPattern) {
 // drawTwinPattern returns one that takes a twin, alone or with an item of any source.
 func (p *player) drawTwinPattern(name string) (modelPattern, join.Case) {
 	keyed := p.chance(2)
-	twins := modelView{source: modelSources - 1, filter: p.twist(3), short: keyed, twins: true}
+	twins := modelView{source: lastSource, filter: p.twist(3), short: keyed, twins: true}
 	mp := modelPattern{terms: []modelTerm{{times: 1, views: []modelView{twins}}}}
 	do := func(vs ...item) error { return p.handle(name, vs, vs) }
 	if p.chance(4) {

@@ -16,6 +16,8 @@ func (p *player) check() {
 	p.story = append(p.story, fmt.Sprintf("    did %q", p.log))
 	var rest []*model
 	seen := map[string]bool{}
+	mismatches := p.models[0].mismatches
+	clear(mismatches)
 	for _, m := range p.models {
 		m.log = p.log
 		rest = append(rest, m.settle(seen)...)
@@ -31,7 +33,7 @@ func (p *player) check() {
 		}
 		p.models = left
 	}
-	narrow("write", "the last log", func(*model) bool { return true })
+	narrow("write the last log; by the lines left, it has", mismatches, func(*model) bool { return true })
 	for i, o := range p.outlets {
 		narrow("have sent this many:", len(o.out), func(m *model) bool { return len(m.outlets[i].sent) == len(o.out) })
 	}
@@ -50,10 +52,10 @@ func (p *player) check() {
 		for i, s := range p.sources {
 			held := peek(s)
 			require.Len(p, held, s.Len(), "Len counts what Peek sees")
-			if i == modelSources-1 {
+			if i == lastSource {
 				held = unbox(peek(p.mixed))
 			}
-			narrow("leave", held, func(m *model) bool { return slices.Equal(m.held(i), held) })
+			narrow(fmt.Sprint("leave, in place of ", p.models[0].held(i), ","), held, func(m *model) bool { return slices.Equal(m.held(i), held) })
 		}
 		for i, s := range p.signals.sources {
 			n := len(peek(s))

@@ -27,7 +27,7 @@ func (p *player) drawRules(source int, sends, batches bool) modelRules {
 		r.sends = []*modelSend{{modelView: modelView{source: source, filter: p.draw(3)}}}
 	}
 	if batches {
-		r.batch = &modelBatch{modelView{source: source, filter: p.draw(3), long: p.oneIn(2)}, 1 + p.draw(4), p.draw(4), p.oneIn(2)}
+		r.batch = newBatch(modelView{source: source, filter: p.draw(3), long: p.oneIn(2)}, 1+p.draw(4), p.draw(4), p.oneIn(2))
 	}
 	// With a backlog in two channels there would be too many orders of receipt to try.
 	if source == 0 {
@@ -56,7 +56,7 @@ func (p *player) drawSecondRules(r *modelRules) {
 	}
 	r.secondPriority = r.priority != nil && p.chance(3)
 	if r.batch != nil && p.chance(3) {
-		r.secondBatch = &modelBatch{modelView{source: r.view.source, long: p.chance(2)}, 1 + p.twist(4), p.twist(4), p.chance(2)}
+		r.secondBatch = newBatch(modelView{source: r.view.source, long: p.chance(2)}, 1+p.twist(4), p.twist(4), p.chance(2))
 	}
 }
 
@@ -65,7 +65,12 @@ func (p *player) drawSecondRules(r *modelRules) {
 func (p *player) addRules(r *modelRules) {
 	source := r.view.source
 	if r.batch == nil && p.adds(6) {
-		r.batch = &modelBatch{modelView{source: source, filter: p.extra(3), long: p.adds(2)}, 1 + p.extra(4), p.extra(4), p.adds(2)}
+		r.batch = newBatch(modelView{source: source, filter: p.extra(3), long: p.adds(2)}, 1+p.extra(4), p.extra(4), p.adds(2))
+	}
+	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+		if p.adds(2) {
+			p.addBounds(b)
+		}
 	}
 	r.bothKeys = r.evict > 0 && r.priority == nil && p.adds(3)
 	r.secondClosed = r.closed && p.adds(6)
@@ -74,6 +79,22 @@ func (p *player) addRules(r *modelRules) {
 	}
 	if r.stamped {
 		r.idleTolerance = place(p.extra(3))
+	}
+}
+
+// addBounds makes a Group of a Batch or Debounce.
+func (p *player) addBounds(b *modelBatch) {
+	b.form = asGroup
+	for _, bound := range []*int{&b.wait, &b.gap, &b.window} {
+		if p.adds(3) {
+			*bound = 1 + p.extra(5)
+		}
+	}
+	if p.adds(3) {
+		b.weight = 1 + p.extra(8)
+	}
+	if (b.timed() || b.weight > 0) && p.adds(2) {
+		b.n = 0
 	}
 }
 
@@ -118,7 +139,8 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.secondEvict > 0 && !r.perKey, perKey.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
 	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
-	add(r.limit > 0, whole.Limit(r.limit))
+	add(r.limit > 0 && source == lastSource, p.mixed.Limit(r.limit))
+	add(r.limit > 0 && source != lastSource, whole.Limit(r.limit))
 	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
 	add(r.idleWhile == beforeIt, whole.While(func() bool { return true }))
 	add(r.while, whole.While(func() bool { return !p.shut }))
@@ -139,8 +161,20 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	}
 	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
 		group := func(vs []item) error { return p.handle("batched", vs, vs) }
-		add(!b.debounce, p.view(b.modelView).Batch(b.n, inSeconds(b.wait), group))
-		add(b.debounce, p.view(b.modelView).Debounce(b.n, inSeconds(b.wait), group))
+		add(true, groupRule(p.view(b.modelView), b, func(v item) int { p.mayPanic(); return v.weight() }, group))
 	}
 	return cases
+}
+
+func groupRule[T any](s join.Source[T], b *modelBatch, weigh func(T) int, fn func([]T) error) join.Case {
+	g := join.Grouping[T]{Count: b.n, Wait: inSeconds(b.wait), Gap: inSeconds(b.gap), Window: inSeconds(b.window)}
+	switch {
+	case b.form == asBatch:
+		return s.Batch(b.n, g.Wait, fn)
+	case b.form == asDebounce:
+		return s.Debounce(b.n, g.Gap, fn)
+	case b.weight > 0:
+		g.Weight, g.Weigh = b.weight, weigh
+	}
+	return s.Group(g, fn)
 }

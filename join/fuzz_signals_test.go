@@ -144,7 +144,7 @@ func (p *player) drawSignalRules(source int, used bool) modelRules {
 	case 1:
 		r.limit = 2
 	case 2:
-		r.batch = &modelBatch{r.view, 1 + p.extra(3), p.extra(3), p.adds(2)}
+		r.batch = newBatch(r.view, 1+p.extra(3), p.extra(3), p.adds(2))
 	}
 	return r
 }
@@ -167,8 +167,7 @@ func (p *player) signalRules(r modelRules) (cases []join.Case) {
 	add(r.closed, s.Closed(func() error { p.write(fmt.Sprint("closed ", r.view.source)); return nil }))
 	if b := r.batch; b != nil {
 		group := func(vs []struct{}) error { return p.handle("batched", anonymous(vs...), anonymous(vs...)) }
-		add(!b.debounce, s.Batch(b.n, inSeconds(b.wait), group))
-		add(b.debounce, s.Debounce(b.n, inSeconds(b.wait), group))
+		add(true, groupRule(s, b, nil, group))
 	}
 	return cases
 }

@@ -23,7 +23,7 @@ func (p *player) makeSources(m *model) {
 		p.sources[1] = join.From(p.channels[1]).Named("1")
 		m.feeds[1].open, m.feeds[1].closed = false, true
 	}
-	const last = modelSources - 1
+	const last = lastSource
 	p.mixed = join.Mailbox[any]()
 	if p.chance(4) {
 		var initial []any
@@ -68,7 +68,7 @@ func (p *player) feed(source int) {
 		v.stamp = farAhead
 	}
 	put, putNow := p.sources[source].Put, p.sources[source].PutNow
-	if source == modelSources-1 && p.chance(5) {
+	if source == lastSource && p.chance(5) {
 		v.twin = true
 		put = func(v item) { p.mixed.Put(twin(v)) }
 		putNow = func(v item) { p.mixed.PutNow(twin(v)) }

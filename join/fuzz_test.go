@@ -146,7 +146,8 @@ func play(t *testing.T, using join.Case, program, twists, extras []byte) {
 		T: t, program: program, twists: twists, extras: extras,
 		using: using, start: time.Now(), gone: map[int]bool{},
 	}
-	m := &model{gone: p.gone, age: map[int]uint64{}, modelTime: modelTime{since: map[int]int{}}}
+	m := &model{gone: p.gone, mismatches: map[int]string{}, age: map[int]uint64{}, modelTime: modelTime{since: map[int]int{}}}
+	m.follows, m.overtook, m.everOffered = map[int]bool{}, map[int]bool{}, map[int]bool{}
 	p.outlets[0], m.outlets[0] = makeOutlet(p.chance(3))
 	p.outlets[1], m.outlets[1] = makeOutlet(p.adds(3))
 	p.makeSources(m)
@@ -201,7 +202,7 @@ func (p *player) stepBetweenCalls() {
 	switch op {
 	case 0:
 		view := modelView{source: source, filter: p.draw(len(modelFilters))}
-		view.twins = source == modelSources-1 && p.chance(2)
+		view.twins = source == lastSource && p.chance(2)
 		drained := p.drain(view)
 		require.Equal(p, ids(only(m.held(source), view.has)), ids(drained))
 		p.handled = append(p.handled, ids(drained)...)

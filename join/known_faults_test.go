@@ -1,13 +1,9 @@
 package join_test
 
-// Each test here states the right answer where the library gives a wrong one. They run
-// only with -faults. Without that flag the model bears with each fault, in a place that
-// names its test. With the fault, remove that place, move the test to the others of its
-// rule, and move any input that it has from FuzzKnownFaults to FuzzSelect.
+// Each test here has the right answer for a place where rules meet.
 
 import (
 	"context"
-	"flag"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -18,23 +14,7 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-var faults = flag.Bool("faults", false, "run the tests of known faults, which fail")
-
-func knownFault(t testing.TB, reason string) {
-	t.Helper()
-	if !*faults {
-		t.Skip("known fault: " + reason)
-	}
-}
-
-// FuzzKnownFaults plays the inputs with which the model found the faults.
-func FuzzKnownFaults(f *testing.F) {
-	knownFault(f, "each input in testdata/fuzz/FuzzKnownFaults shows the one that it is named for")
-	f.Fuzz(playInput)
-}
-
 func TestFaultPutBehindWhileIsOverlooked(t *testing.T) {
-	knownFault(t, "a source that has ended stays so if While holds back what is Put later")
 	s := join.Values[int]()
 	selector := mustNew(t, join.On(s).Do(ignore), s.While(func() bool { return false }))
 	require.NoError(t, selector.Run(t.Context()))
@@ -53,7 +33,6 @@ func silentAfterOneSecond(t *testing.T) (*join.Selector, join.Source[int]) {
 }
 
 func TestFaultStatsClockRunsOnAfterTheEnd(t *testing.T) {
-	knownFault(t, "the event clock of Stats goes on with wall time after the last silent source has ended")
 	synctest.Test(t, func(t *testing.T) {
 		selector, s := silentAfterOneSecond(t)
 		time.Sleep(time.Second)
@@ -69,7 +48,6 @@ func TestFaultStatsClockRunsOnAfterTheEnd(t *testing.T) {
 }
 
 func TestFaultClockStandsWhileBlocked(t *testing.T) {
-	knownFault(t, "a clock that runs with wall time misses the last wait of a call that a send or the context ends")
 	synctest.Test(t, func(t *testing.T) {
 		selector, _ := silentAfterOneSecond(t)
 		ctx, cancel := context.WithTimeout(t.Context(), 61*time.Second)
@@ -83,7 +61,6 @@ func TestFaultClockStandsWhileBlocked(t *testing.T) {
 }
 
 func TestFaultOtherwiseKeepsAPanickingValueFromExpiring(t *testing.T) {
-	knownFault(t, "a value whose stamp panics never expires if its source has an Otherwise")
 	synctest.Test(t, func(t *testing.T) {
 		s := join.Values(1)
 		var expired []int
@@ -98,7 +75,6 @@ func TestFaultOtherwiseKeepsAPanickingValueFromExpiring(t *testing.T) {
 }
 
 func TestFaultOldestOverlooksANamedDeadline(t *testing.T) {
-	knownFault(t, "Oldest leaves out a value under Expire if an ExpireAt gives it an earlier deadline")
 	synctest.Test(t, func(t *testing.T) {
 		s, deadline := join.Mailbox[int](), time.Now().Add(time.Minute)
 		selector := mustNew(t, s.Expire(time.Hour, ignore), s.ExpireAt(func(int) time.Time { return deadline }, ignore))
@@ -111,7 +87,6 @@ func TestFaultOldestOverlooksANamedDeadline(t *testing.T) {
 }
 
 func TestFaultCatchUpMissesACloseBehindAPut(t *testing.T) {
-	knownFault(t, "a pass of CatchUp leaves out the value of a Signal's close if one of Put is queued")
 	synctest.Test(t, func(t *testing.T) {
 		done := make(chan struct{})
 		requests, signal := join.Values(1), join.Signal(done)
@@ -129,7 +104,6 @@ func TestFaultCatchUpMissesACloseBehindAPut(t *testing.T) {
 }
 
 func TestFaultPutNowBetweenSelectsLosesItsOrder(t *testing.T) {
-	knownFault(t, "after Select has returned, each of its sources numbers the values of PutNow alone")
 	a, b := join.Values[int](), join.Values[int]()
 	var got []int
 	cases := []join.Case{join.On(a).Do(into(&got)), join.On(b).Do(into(&got))}

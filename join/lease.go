@@ -66,6 +66,7 @@ func (l *loop) takeAll() (busy *engine.Input) {
 
 // endLease ends one that is running, and leaves nothing of the selector in the sources.
 func (l *loop) endLease() {
+	l.engine.Leave()
 	for i := range l.engine.Inputs {
 		in := &l.engine.Inputs[i]
 		in.Unlisten()
@@ -90,9 +91,7 @@ func (l *loop) letGo() {
 		e.Drop()
 	}
 	for i := range e.Inputs {
-		in := &e.Inputs[i]
-		in.Floor = e.Seq()
-		in.Owner.Store(nil)
+		e.Inputs[i].Owner.Store(nil)
 	}
 }
 
@@ -105,6 +104,7 @@ func (l *loop) Revoke() bool {
 
 func (l *loop) revoke() bool {
 	if l.lease.CompareAndSwap(idle, free) {
+		l.engine.Leave()
 		l.letGo()
 	}
 	return l.lease.Load() == free
@@ -122,7 +122,7 @@ func (l *loop) Remove(input int, cells []store.Cell) bool {
 
 // Insert implements store.Claimant.
 func (l *loop) Insert(input int) bool {
-	return l.change(input, func(e *engine.Engine) { e.Insert(input) })
+	return l.change(input, func(e *engine.Engine) { e.Inputs[input].Insert(l.lease.Load() == running) })
 }
 
 // change runs f if the selector still has its claim on an input. Goroutines may change

@@ -55,6 +55,8 @@ func (l *loop) call(ctx context.Context, m mode) (ran bool, err error) {
 	l.ctx = ctx
 	if needsIndex {
 		l.engine.Start()
+	} else {
+		l.engine.Continue()
 	}
 	ran, err = l.run(ctx, m)
 	returned = true
@@ -144,7 +146,7 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 	case !ready:
 		return h, false, nil
 	case l.set.Open() == 0 && !e.Awaits():
-		if h := e.BeforeEnd(); h != nil {
+		if h, ready := e.BeforeEnd(); !ready {
 			return h, false, nil
 		}
 		return nil, true, endError(e.Stalls())

@@ -99,7 +99,7 @@ func (m *model) ending() error {
 		if f.open && !held || len(m.sendable(i)) > 0 {
 			return nil
 		}
-		stalled = stalled || held && !f.ended() && !f.overlooked
+		stalled = stalled || held && !f.ended()
 	}
 	switch {
 	case !stalled:

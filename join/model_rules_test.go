@@ -9,50 +9,74 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
-// offer gives the next value its turn, if one is to have it.
-func (m *model) offer() bool {
-	m.promoted = only(m.promoted, func(v item) bool { return slices.Contains(m.waiting, v) })
-	if len(m.unoffered) == 0 && len(m.promoted) > 0 {
-		v := m.promoted[0]
-		if m.promoted = m.promoted[1:]; m.isFirst(v) && !slices.Contains(m.listed, v) {
-			m.unoffered = []item{v}
-		}
-		return true
-	}
-	if len(m.unoffered) == 0 {
-		replayed := m.replaying
-		m.replaying = false
-		return replayed
-	}
-	v := m.unoffered[0]
+// takeTurn does the next part of the turn of the current value, if there is one. A panic may come
+// between any two.
+func (m *model) takeTurn() bool {
+	t := m.current
+	v := t.item
 	switch {
-	case m.count(v), m.discard(v):
+	case t.isZero():
+		return false
+	case !m.counted:
+		m.counted = true
+		m.countAndYield(v)
+	case m.discard(v):
+		m.endTurn(v)
 	case m.refused(v):
+		m.endTurn(v)
+		m.divergeInLine()
 		m.hand(join.Refused, v)
-	case !m.isFirst(v):
+	case m.prioritized(v) && !m.entered[v.id]:
+		m.enter(v)
+	case !m.isFirst(v) || m.prioritized(v) && m.awaitsPromotion(v):
 		m.stay(v)
 	default:
-		if m.listed = with(m.listed, v); !m.match() {
+		m.listed = with(m.listed, v)
+		if !m.match() {
 			m.stay(v)
-		} else { // if it was kept, its turn comes again
-			m.listed = without(m.listed, v)
 		}
 	}
 	return true
 }
 
+// countAndYield lets the stamp of a value count, and has the deadlines go first that have passed.
+func (m *model) countAndYield(v item) {
+	received := m.received == v
+	m.received = item{}
+	if m.count(v) {
+		m.diverge()
+		if m.isUrgent && !m.between && m.anyDue(true) { // it is like an arrival, and so are those put after it
+			m.stepBack(only(m.put, func(t modelTurn) bool { return !t.promotion })...)
+			m.put, m.isUrgent = only(m.put, func(t modelTurn) bool { return t.promotion }), false
+		}
+	}
+	if m.between || !m.anyDue(true) && (m.passing || !m.anyDue(false)) {
+		return
+	}
+	if received {
+		m.putOff = v
+	}
+	m.putOffCurrent()
+}
+
+func (m *model) divergeInLine() {
+	if !m.isUrgent {
+		m.diverge()
+	}
+}
+
 func (m *model) stay(v item) {
-	if m.unoffered = without(m.unoffered, v); m.offered[v.id] || !slices.Contains(m.waiting, v) {
+	if m.endTurn(v); m.offered[v.id] || !slices.Contains(m.waiting, v) {
 		return
 	}
 	m.offered[v.id], m.crowded = true, v
-	if b := m.batchOf(v); b != nil && b.wait > 0 {
-		m.began(v) // now, since the call may return after an Evict and before any deadline is looked at
+	if m.batched(v) {
+		m.joinGroup(v)
 	}
-	if b := m.batchOf(v); b != nil && b.wait == 0 && (b.debounce || len(m.group(v)) == 1) {
-		m.commits = only(m.commits, func(c modelCommit) bool { return !m.sameGroup(v, c.of) })
-		m.commits = with(m.commits, modelCommit{v, m.feeds[v.source].unreceived()})
-	}
+}
+
+func (m *model) unoffered() []item {
+	return only(m.waiting, func(v item) bool { return !m.offered[v.id] })
 }
 
 // settled returns the waiting values that have been offered, of those that keep accepts.
@@ -84,13 +108,42 @@ func (m *model) rivals(v item) []item {
 	view, _ := m.priorityOf(v)
 	return only(m.waiting, func(w item) bool {
 		other, _ := m.priorityOf(w)
-		return other != nil && *other == *view && view.together(v, w)
+		return other != nil && m.entered[w.id] && *other == *view && view.together(v, w)
 	})
 }
 
 func (m *model) isFirst(v item) bool {
 	view, order := m.priorityOf(v)
 	return view == nil || slices.MinFunc(m.rivals(v), order) == v
+}
+
+// enter has a value compete with the others of its Priority.
+func (m *model) enter(v item) {
+	m.entered[v.id] = true
+	m.listed = only(m.listed, m.isFirst)
+}
+
+// contend has the values of PutNow and those taken over enter, unless they are of no use.
+func (m *model) contend() bool {
+	m.entrants = only(m.entrants, func(v item) bool { return slices.Contains(m.waiting, v) })
+	var moves []func(*model)
+	var seen [allSources]bool
+	for _, v := range only(m.entrants, m.isGone) {
+		if !seen[v.source] { // the manual gives the sources no order
+			moves = append(moves, func(m *model) { m.discard(v) })
+		}
+		seen[v.source] = true
+	}
+	if len(m.entrants) == 0 || m.anyOf(moves) {
+		return len(moves) > 0
+	}
+	for _, v := range m.entrants {
+		if !m.overdue(v) || m.everOffered[v.id] {
+			m.enter(v)
+		}
+	}
+	m.entrants = nil
+	return true
 }
 
 func (m *model) match() bool {
@@ -112,11 +165,20 @@ func (m *model) match() bool {
 		if best == nil {
 			return false
 		}
+		if m.between && slices.ContainsFunc(best, m.overdue) {
+			m.waitForDeadline()
+			return true
+		}
 		if len(slices.DeleteFunc(slices.Clone(best), m.discard)) == len(best) {
 			m.fire(rank[1][0], best)
 			return true
 		}
 	}
+}
+
+func (m *model) waitForDeadline() {
+	m.listed = without(m.listed, m.current.item)
+	m.putOffCurrent()
 }
 
 func (m *model) combine(slots []modelSlot, match []item, found func([]item)) {
@@ -153,10 +215,20 @@ func (m *model) fire(number int, match []item) {
 			}
 			return ok
 		}), m.discard)
+		if m.between && slices.ContainsFunc(gathered, m.overdue) {
+			m.waitForDeadline()
+			return
+		}
 		if all = append(all, gathered...); !g.keep {
 			leaving = append(leaving, gathered...)
 		}
 	}
+	v := m.current.item
+	if !slices.Contains(leaving, v) { // it is kept, and has its turn again
+		m.again, m.listed = m.current, without(m.listed, v)
+	}
+	m.endTurn(v)
+	m.divergeInLine()
 	name := fmt.Sprint("pattern ", number)
 	m.tally.fired[number]++
 	m.event(join.Matched, name, leaving, only(all, func(v item) bool { return !slices.Contains(leaving, v) }))
@@ -166,16 +238,15 @@ func (m *model) fire(number int, match []item) {
 
 // surplus applies the rules that count to the last value that settled.
 func (m *model) surplus() bool {
+	if m.handComplete() {
+		return true
+	}
 	v := m.crowded
 	if !slices.Contains(m.waiting, v) {
 		m.crowded = item{}
 		return false
 	}
 	r := m.rules[v.source]
-	if m.batched(v) && len(m.group(v)) >= m.batchOf(v).n {
-		m.handGroup(v)
-		return true
-	}
 	if m.evict(v, r.evict, r.perKey) || m.evict(v, r.secondEvict, !r.perKey) {
 		return true
 	}
@@ -209,40 +280,4 @@ func (m *model) evict(v item, n int, perKey bool) bool {
 		moves = append(moves, func(m *model) { m.hand(join.Evicted, crowd[0]) })
 	}
 	return m.anyOf(moves)
-}
-
-func (m *model) grouped(source int) []item {
-	return m.settled(func(v item) bool { return v.source == source && m.batched(v) })
-}
-
-// group returns that which v is in, or would be.
-func (m *model) group(v item) []item {
-	return m.settled(func(w item) bool { return m.sameGroup(v, w) })
-}
-
-func (m *model) sameGroup(v, w item) bool {
-	return m.batchOf(v) == m.batchOf(w) && m.batchOf(v).together(v, w)
-}
-
-func (m *model) handGroup(v item) { m.hand(join.Batched, m.group(v)...) }
-
-// A modelCommit is the wait of duration 0 of a group, until what its source held has been received.
-type modelCommit struct {
-	of   item
-	held []item
-}
-
-// commitMoves hands over the first such group of a source, if its wait is over. Sources have
-// no order among themselves.
-func (m *model) commitMoves(idle bool) (moves []func(*model)) {
-	var seen [allSources]bool
-	for _, c := range m.commits {
-		unreceived := m.feeds[c.of.source].unreceived()
-		waits := !idle && slices.ContainsFunc(c.held, func(v item) bool { return slices.Contains(unreceived, v) })
-		if !waits && !seen[c.of.source] {
-			moves = append(moves, func(m *model) { m.handGroup(c.of) })
-		}
-		seen[c.of.source] = true
-	}
-	return moves
 }

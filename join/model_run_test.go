@@ -24,7 +24,6 @@ type feed struct {
 	values         bool // it was made by Values
 	yields         bool // it was made by Signal, and has yet to see its channel close
 	open, dry      bool // as far as the selector has seen
-	overlooked     bool // it is dry, and the selector has missed a Put
 	lastAge        uint64
 	feedTime
 }
@@ -32,7 +31,9 @@ type feed struct {
 type model struct {
 	*modelCases
 	gone map[int]bool // shared with the selector
-	log  []string     // what the selector did, and the model has yet to
+	// Mismatches has what some state would have written instead, by how much of the log was left.
+	mismatches map[int]string
+	log        []string // what the selector did, and the model has yet to
 
 	feeds   []feed
 	waiting []item // oldest first
@@ -41,13 +42,16 @@ type model struct {
 
 	tally, previous tally // of the selector, and of the one that it took over from
 
-	// The values that are yet to be offered, that Priority has promoted, and that can
-	// fill a slot. The last are in the order that fairness goes by.
-	unoffered, promoted, listed []item
-	offered                     map[int]bool
-	received                    item
-	crowded                     item // the last to settle, until the rules that count are content
-	commits                     []modelCommit
+	modelOrder
+	listed     []item       // the values that can fill a slot, in the order that fairness goes by
+	offered    map[int]bool // in this selector
+	entered    map[int]bool // it competes under a Priority
+	early      map[int]bool // it is in its group before its turn
+	entrants   []item
+	received   item
+	crowded    item // the last to settle, until the rules that count are content
+	completing item // likewise for its group, though it may have left
+	commits    []modelCommit
 
 	tied []func(*model) // see anyOf
 
@@ -65,6 +69,8 @@ func (m *model) clone() *model {
 	c := *m
 	c.feeds = slices.Clone(m.feeds)
 	c.offered, c.since, c.age = maps.Clone(m.offered), maps.Clone(m.since), maps.Clone(m.age)
+	c.entered, c.early = maps.Clone(m.entered), maps.Clone(m.early)
+	c.modelOrder = m.modelOrder.clone()
 	return &c
 }
 
@@ -132,7 +138,7 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 // isNew adds the state to seen, and reports whether it was not there.
 func (m *model) isNew(seen map[string]bool) bool {
 	own := *m
-	own.gone, own.log = nil, nil // all states share the first, and have an end of the same log
+	own.gone, own.mismatches, own.log = nil, nil, nil // all states share the first two, and have an end of the same log
 	key := fmt.Sprint(own, len(m.log))
 	known := seen[key]
 	seen[key] = true
@@ -143,21 +149,34 @@ func (m *model) isNew(seen map[string]bool) bool {
 func (m *model) recoveries() []*model {
 	after := m.clone()
 	after.log = after.log[1:]
-	after.resume()
+	after.resume(after.modelCases)
 	after.beginWaits()
 	all := []*model{after}
 	for _, v := range only(after.waiting, after.overdue) {
 		blamed := after.clone()
+		blamed.byDeadline = true
 		blamed.hand(join.Expired, v)
+		blamed.byDeadline = false
 		all = append(all, blamed)
 	}
 	return all
 }
 
-func (m *model) resume() {
-	m.unoffered, m.promoted, m.listed, m.commits = m.waiting, nil, nil, nil
-	m.offered, m.received, m.crowded = map[int]bool{}, item{}, item{}
-	m.turns = nil
+// resume has a selector with some cases take over.
+func (m *model) resume(cases *modelCases) {
+	if m.modelCases != nil {
+		m.stopTurns()
+	}
+	m.modelCases, m.listed, m.commits, m.turns = cases, nil, nil, nil
+	m.offered, m.entered, m.early = map[int]bool{}, map[int]bool{}, map[int]bool{}
+	m.received, m.crowded, m.completing = item{}, item{}, item{}
+	m.resumeTurns()
+	m.entrants = only(m.waiting, func(v item) bool { return m.prioritized(v) && v != m.putOff })
+	for _, v := range m.waiting {
+		if m.everOffered[v.id] && m.batched(v) && m.batchOf(v).timed() && m.hasBegun(v) {
+			m.early[v.id] = true
+		}
+	}
 	m.resumeTime()
 }
 
@@ -165,12 +184,7 @@ func (m *model) resume() {
 func (m *model) urgent() bool {
 	m.runOn()
 	m.beginWaits()
-	if v := m.received; v.id != 0 { // its stamp counts before any deadline
-		m.received = item{}
-		m.count(v)
-		return true
-	}
-	return m.expireOnArrival() || m.surplus() || m.deadline() || m.offer() ||
+	return m.expireOnArrival() || m.takeTurn() || m.contend() || m.surplus() || m.deadline() || m.beginTurn() ||
 		m.anyOf(m.commitMoves(false)) || m.relieve() || m.anyOf(m.sendMoves())
 }
 
@@ -192,46 +206,53 @@ func (m *model) moves() (moves []func(*model)) {
 				moves = append(moves, func(m *model) { move(m, &m.feeds[i]) })
 			}
 		}
-		fromChannel, fromQueue := listened && !m.atLimit(i) && len(f.channel) > 0, listened && !f.dry && len(f.queue) > 0
-		receives = receives || fromChannel || listened && len(f.queue) > 0
-		owes = owes || fromChannel && slices.Contains(m.owed, f.channel[0]) ||
-			listened && len(f.queue) > 0 && slices.Contains(m.owed, f.queue[0])
+		queued := listened && len(f.queue) > 0 && (i != lastSource || !m.atLimit(i))
+		fromChannel, fromQueue := listened && !m.atLimit(i) && len(f.channel) > 0, queued && !f.dry
+		receives = receives || fromChannel || queued
+		owes = owes || fromChannel && slices.Contains(m.owed, f.channel[0]) || queued && slices.Contains(m.owed, f.queue[0])
 		seesClose := listened && !m.atLimit(i) && f.open && f.closed && len(f.channel) == 0
 		// The value of a Signal's close is owed even while it is behind others.
 		owes = owes || (seesClose || fromChannel || fromQueue) && slices.Contains(m.owed, signalValue(i, 0)) &&
 			(f.yields && !m.atLimit(i) || slices.Contains(f.queue, signalValue(i, 0)))
 		add(fromChannel, func(m *model, f *feed) { m.receive(&f.channel) })
-		add(fromQueue, func(m *model, f *feed) {
-			if !*faults { // A known fault: see TestFaultCatchUpMissesACloseBehindAPut.
-				m.owed = without(m.owed, signalValue(i, 0))
-			}
-			m.receive(&f.queue)
-		})
-		refilled := f.dry && len(f.queue) > 0
-		add(refilled && (listened || !f.overlooked), func(m *model, _ *feed) { m.revive(i) })
-		// A known fault: see TestFaultPutBehindWhileIsOverlooked.
-		add(!*faults && refilled && !listened && !f.overlooked, func(_ *model, f *feed) { f.overlooked = true })
+		add(fromQueue, func(m *model, f *feed) { m.receive(&f.queue) })
+		add(f.dry && len(f.queue) > 0, func(m *model, _ *feed) { m.revive(i) })
 		add(seesClose, func(_ *model, f *feed) { f.seeClose(i) })
 		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
 
-		grouped := m.grouped(i)
+		grouped := m.lastGroups(i)
 		add(f.dry && f.ended() && len(grouped) > 0 && !f.values, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
-		add(f.dry && f.ended() && len(grouped)+len(m.sendable(i)) == 0 && m.tally.closedRan[i] < r.closers(), func(m *model, _ *feed) {
-			m.tally.closedRan[i]++
-			m.handled = true
-			m.write(fmt.Sprint("closed ", i))
-		})
+		add(m.mayClose(i) && len(m.settled(m.sentFrom(i))) == 0, func(m *model, _ *feed) { m.runClosed(i) })
 	}
 	if m.passing && !owes {
 		moves = append(moves, func(m *model) { m.passing, m.owed = false, nil })
 	} else if len(m.commits) > 0 && !receives {
 		moves = append(moves, m.commitMoves(true)...)
 	}
-	if last := m.grouped(modelSources - 1); len(moves) == 0 && len(last) > 0 && m.ending() != nil {
-		moves = append(moves, func(m *model) { m.handGroup(last[0]) }) // those of Values
+	if len(moves) > 0 || m.ending() == nil {
+		return moves
 	}
-	return moves
+	if last := m.lastGroups(lastSource); len(last) > 0 { // those of Values
+		return []func(*model){func(m *model) { m.handGroup(last[0]) }}
+	}
+	for i := range m.feeds {
+		if m.mayClose(i) { // it has waited in vain for a value that Priority holds back
+			return []func(*model){func(m *model) { m.runClosed(i) }}
+		}
+	}
+	return nil
+}
+
+func (m *model) mayClose(source int) bool {
+	f := &m.feeds[source]
+	return f.dry && f.ended() && len(m.grouped(source))+len(m.sendable(source)) == 0 && m.tally.closedRan[source] < m.rules[source].closers()
+}
+
+func (m *model) runClosed(source int) {
+	m.tally.closedRan[source]++
+	m.handled = true
+	m.write(fmt.Sprint("closed ", source))
 }
 
 func (f *feed) unreceived() []item { return slices.Concat(f.channel, f.queue) }
@@ -255,31 +276,47 @@ func (f *feed) ended() bool { return !f.open && len(f.queue) == 0 }
 
 func (m *model) atLimit(source int) bool {
 	reached := func(limit int) bool { return limit > 0 && len(m.waitingIn(source)) >= limit }
-	return m.feeds[source].open && (reached(m.rules[source].limit) || reached(m.rules[source].secondLimit))
+	return (m.feeds[source].open || source == lastSource) && (reached(m.rules[source].limit) || reached(m.rules[source].secondLimit))
 }
 
 func (m *model) receive(from *[]item) {
 	v := (*from)[0]
 	*from = (*from)[1:]
 	m.hear(v.source)
-	m.wait(v)
-	m.received = v
+	m.arrive(v)
+	m.place(modelTurn{item: v}, modelTurn{})
+	m.received, m.current, m.isUrgent, m.counted = v, modelTurn{item: v}, false, false
 }
 
-// wait makes v the newest value.
+// wait is PutNow between calls.
 func (m *model) wait(v item) {
+	m.arrive(v)
+	m.place(modelTurn{item: v}, modelTurn{})
+	m.line = with(m.line, modelTurn{item: v})
+	m.addEntrant(v)
+}
+
+func (m *model) addEntrant(v item) {
+	if m.prioritized(v) {
+		m.entrants = with(m.entrants, v)
+	}
+}
+
+// arrive gives v the next sequence number.
+func (m *model) arrive(v item) {
 	m.lastAge++
 	m.age[v.id], m.feeds[v.source].lastAge = m.lastAge, m.lastAge
 	m.report(join.Arrived, v)
-	m.waiting, m.unoffered = with(m.waiting, v), with(m.unoffered, v)
-	m.listed = only(m.listed, m.isFirst)
 	if m.catchUp {
 		m.arrivals = with(m.arrivals, v)
 	}
 }
 
 func (m *model) write(line string) {
-	m.wrong = m.wrong || len(m.log) == 0 || m.log[0] != line
+	if !m.wrong && (len(m.log) == 0 || m.log[0] != line) {
+		m.wrong = true
+		m.mismatches[len(m.log)] = line
+	}
 	if !m.wrong {
 		m.log = m.log[1:]
 	}
@@ -295,7 +332,9 @@ func (m *model) hand(kind join.EventKind, vs ...item) {
 func (m *model) handle(vs []item) {
 	m.remove(vs...)
 	if v, ok := vs[0].offspring(m.now); ok {
-		m.wait(v)
+		m.arrive(v)
+		m.putByHandler(v)
+		m.addEntrant(v)
 	}
 	m.shut, m.handled = m.shut != vs[0].switches(), true
 }
@@ -314,12 +353,15 @@ func (m *model) drain(vs []item) {
 
 func (m *model) remove(vs ...item) {
 	for _, v := range vs {
-		wasFirst := m.prioritized(v) && m.isFirst(v)
-		m.waiting, m.unoffered, m.listed = without(m.waiting, v), without(m.unoffered, v), without(m.listed, v)
-		if wasFirst {
-			m.promoted = with(m.promoted, only(m.rivals(v), func(w item) bool { return m.offered[w.id] && m.isFirst(w) })...)
+		wasFirst := m.entered[v.id] && m.isFirst(v)
+		m.waiting, m.listed = without(m.waiting, v), without(m.listed, v)
+		m.forgetTurns(v)
+		for _, w := range only(m.waiting, func(w item) bool { return wasFirst && slices.Contains(m.rivals(v), w) && m.isFirst(w) }) {
+			m.release(w)
 		}
-		m.commits = only(m.commits, func(c modelCommit) bool { return len(m.group(c.of)) > 0 })
+		m.commits = only(m.commits, func(c modelCommit) bool { return len(m.pile(c.of)) > 0 })
+		delete(m.entered, v.id)
+		delete(m.early, v.id)
 		delete(m.offered, v.id)
 		delete(m.since, v.id)
 		delete(m.age, v.id)

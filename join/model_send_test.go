@@ -22,6 +22,10 @@ func (m *model) sendable(source int) []item {
 	return only(m.listed, func(v item) bool { return v.source == source && m.sendsOut(v) })
 }
 
+func (m *model) sentFrom(source int) func(item) bool {
+	return func(v item) bool { return v.source == source && m.sendsOut(v) }
+}
+
 func (m *model) unsent() []item { return only(m.listed, m.sendsOut) }
 
 // nextOf returns the value that a rule offers to its channel.

@@ -25,8 +25,7 @@ func (m *model) shows(stats join.Stats) bool {
 			return false
 		}
 	}
-	// A known fault: see TestFaultStatsClockRunsOnAfterTheEnd.
-	return m.hasClock(stats.Clock) || !*faults && m.endedSilent && stats.Clock.After(stampTime(m.clock))
+	return m.hasClock(stats.Clock)
 }
 
 // showsSlots checks the slots of each pattern. While a call is paused, a value whose turn
@@ -65,7 +64,7 @@ func (m *model) showsSlots(stats join.Stats) bool {
 // showsUnclaimed checks the two types of the last source. A value whose turn has not ended
 // may or may not count, as for a slot.
 func (m *model) showsUnclaimed(stats join.Stats) bool {
-	const last = modelSources - 1
+	const last = lastSource
 	rest := stats.Unclaimed
 	for _, sample := range []any{item{}, twin{}} {
 		_, twins := sample.(twin)
@@ -89,7 +88,7 @@ func (m *model) showsUnclaimed(stats join.Stats) bool {
 
 // claims reports whether a slot or a rule takes values of one type from the last source.
 func (c *modelCases) claims(twins bool) bool {
-	const last = modelSources - 1
+	const last = lastSource
 	for _, p := range c.patterns {
 		for _, t := range slices.Concat(p.terms, p.gathers) {
 			if slices.ContainsFunc(t.views, func(w modelView) bool { return w.source == last && w.twins == twins }) {
@@ -103,11 +102,11 @@ func (c *modelCases) claims(twins bool) bool {
 
 // showsOldest checks the ages, which a paused call may have yet to learn.
 func (m *model) showsOldest(stats join.Stats) bool {
-	if len(m.unoffered) > 0 {
+	if len(m.unoffered()) > 0 {
 		return true
 	}
 	for _, got := range stats.Sources {
-		least, most := 0, 0
+		oldest := 0
 		for _, v := range m.waitingIn(int(got.Name[0] - '0')) {
 			if m.patience(v) == 0 || m.clockOf(v) == unstarted {
 				continue
@@ -116,13 +115,9 @@ func (m *model) showsOldest(stats join.Stats) bool {
 			if m.rules[v.source].stamped { // by the clock that is shown, which is checked apart
 				age = int(stats.Clock.Unix() - stampTime(v.stamp).Unix())
 			}
-			most = max(most, age)
-			// A known fault: see TestFaultOldestOverlooksANamedDeadline.
-			if *faults || m.due(v) == m.began(v)+m.patience(v) {
-				least = max(least, age)
-			}
+			oldest = max(oldest, age)
 		}
-		if got.Oldest < inSeconds(least) || got.Oldest > inSeconds(most) {
+		if got.Oldest != inSeconds(oldest) {
 			return false
 		}
 	}

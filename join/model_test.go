@@ -7,8 +7,9 @@ package join_test
 import "slices"
 
 const (
-	modelSources  = 3 // of items
-	modelSignals  = 2 // at most; they are numbered after the others
+	modelSources  = 3                // of items
+	lastSource    = modelSources - 1 // it has no channel
+	modelSignals  = 2                // at most; they are numbered after the others
 	allSources    = modelSources + modelSignals
 	modelOutlets  = 2 // the channels of SendTo
 	modelPatterns = 6 // at most
@@ -171,11 +172,35 @@ type modelSend struct {
 	outlet int
 }
 
+// A modelBatch is a Group. With no bound but its count, it may be a Batch or Debounce of duration 0.
 type modelBatch struct {
 	modelView
-	n, wait  int
-	debounce bool
+	n, weight         int
+	wait, gap, window int
+	form              batchForm
 }
+
+type batchForm int
+
+const (
+	asBatch batchForm = iota
+	asDebounce
+	asGroup
+)
+
+// newBatch returns a Batch or a Debounce.
+func newBatch(view modelView, n, duration int, debounce bool) *modelBatch {
+	if debounce {
+		return &modelBatch{modelView: view, n: n, gap: duration, form: asDebounce}
+	}
+	return &modelBatch{modelView: view, n: n, wait: duration}
+}
+
+func (b *modelBatch) timed() bool { return b.wait+b.gap+b.window > 0 }
+
+func (b *modelBatch) flushes() bool { return b.form != asGroup && !b.timed() }
+
+func (v item) weight() int { return v.n%6 - 1 }
 
 type modelCases struct {
 	patterns  []modelPattern
@@ -252,3 +277,25 @@ func (c *modelCases) refused(v item) bool {
 
 // covered reports whether the rules on the common view apply to v.
 func (c *modelCases) covered(v item) bool { return c.rules[v.source].view.has(v) && !c.refused(v) }
+
+// uses reports whether any case may have a use for values of the type of v. If not, a selector
+// that takes one over gives it no turn.
+func (c *modelCases) uses(v item) bool {
+	r := &c.rules[v.source]
+	for _, p := range c.patterns {
+		for _, t := range slices.Concat(p.terms, p.gathers) {
+			if slices.ContainsFunc(t.views, func(w modelView) bool { return w.source == v.source && w.twins == v.twin }) {
+				return true
+			}
+		}
+	}
+	takes := r.expire > 0 || r.expireAt || r.evict > 0 || r.otherwise || r.batch != nil || len(r.sends) > 0
+	return !v.twin && (takes || r.discard || r.stamped || r.priority != nil)
+}
+
+// hasWindows reports whether some group has a deadline in event time.
+func (c *modelCases) hasWindows() bool {
+	return slices.ContainsFunc(c.rules[:], func(r modelRules) bool {
+		return r.stamped && (r.batch != nil && r.batch.timed() || r.secondBatch != nil && r.secondBatch.timed())
+	})
+}

@@ -19,11 +19,11 @@ const (
 func stampTime(stamp int) time.Time { return time.Unix(second(0).Unix()+int64(stamp), 0) }
 
 type modelTime struct {
-	now, clock  int
-	since       map[int]int // when the wall wait of a value began
-	fellSilent  int         // when the last source that held the clock back stopped
-	endedSilent bool        // a source has ended while silent
-	replaying   bool        // groups wait for the rest of the values taken over
+	now, clock int
+	since      map[int]int // when the wall wait of a value began
+	fellSilent int         // when the last source that held the clock back stopped
+	// In a silence, PutNow has raised the highest time by so much, for the last time at that moment.
+	risen, risenAt int
 
 	passing  bool
 	passedAt int
@@ -35,18 +35,23 @@ type feedTime struct {
 	newest, lastClock int
 	looked            uint64 // the age of the last value whose stamp was looked at
 	heard, left       int
+	risen, risenAt    int
 	silent            bool
 }
 
 func (m *model) resumeTime() {
-	m.replaying, m.passing, m.passedAt = len(m.waiting) > 0, false, unstarted
-	m.arrivals, m.clock, m.fellSilent, m.endedSilent = nil, math.MaxInt, 0, false
+	m.passing, m.passedAt = false, unstarted
+	m.arrivals, m.clock, m.fellSilent = nil, math.MaxInt, 0
+	anyStamped := false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
 		unseen := r.stamped && f.looked < f.lastAge && len(m.waitingIn(i)) > 0
-		f.dry, f.silent, f.overlooked = f.ended() && !unseen, false, false
+		f.dry, f.silent = f.ended() && !unseen, false
 		if !r.stamped {
 			continue
+		}
+		if !anyStamped || f.lastClock < m.clock {
+			anyStamped, m.risen, m.risenAt = true, f.risen, f.risenAt+m.now-f.left
 		}
 		switch m.clock = min(m.clock, f.lastClock); {
 		case r.silent == 0:
@@ -75,7 +80,7 @@ func (m *model) advance(to int) {
 	m.clock = max(m.clock, to)
 	for i := range m.feeds {
 		if f := &m.feeds[i]; m.rules[i].stamped {
-			f.lastClock, f.left = m.clock, m.now
+			f.lastClock, f.left, f.risen, f.risenAt = m.clock, m.now, m.risen, m.risenAt
 		}
 	}
 }
@@ -114,8 +119,31 @@ func (m *model) clockRuns() bool {
 
 func (m *model) runOn() {
 	if m.clockRuns() {
-		_, highest, _, _ := m.times(-1)
-		m.advance(highest + m.now - m.fellSilent)
+		m.advance(m.origin(m.fellSilent) + m.now - m.fellSilent)
+	}
+}
+
+// origin returns the time from which the clock runs on, in a silence that began at some moment.
+func (m *model) origin(since int) int {
+	_, highest, _, _ := m.times(-1)
+	if since < m.risenAt {
+		return highest - m.risen
+	}
+	return highest
+}
+
+// rise is called before a source's time becomes at. In a silence the clock goes on from where it
+// is, or from there if that is later.
+func (m *model) rise(at int) {
+	const silentSource = 1 // no other has the tolerance
+	f, limit := m.feeds[silentSource], m.rules[silentSource].silent
+	others, highest, _, _ := m.times(silentSource)
+	since := f.heard + limit
+	if f.silent {
+		since = m.fellSilent
+	}
+	if at > highest && len(others) == 0 && limit > 0 && !f.dry && since <= m.now {
+		m.risen, m.risenAt = min(m.now-since, at-m.origin(since)), m.now
 	}
 }
 
@@ -126,11 +154,15 @@ func (m *model) count(v item) bool {
 		return false
 	}
 	unseen := m.age[v.id] > f.looked
-	f.looked = max(f.looked, m.age[v.id])
+	if unseen && !m.overtook[v.id] {
+		f.looked = m.age[v.id]
+	}
 	if v.stamp <= f.newest || r.ahead && (v.stamp == farAhead || !unseen) {
 		return false
 	}
-	f.newest, m.replaying = v.stamp, m.replaying && !unseen
+	m.rise(v.stamp - r.late)
+	f.newest = v.stamp
+	m.advance(unstarted)
 	m.tick()
 	return true
 }
@@ -142,7 +174,7 @@ func (m *model) hear(source int) {
 }
 
 func (m *model) revive(source int) {
-	m.feeds[source].dry, m.feeds[source].overlooked = false, false
+	m.feeds[source].dry = false
 	m.hear(source)
 }
 
@@ -151,7 +183,6 @@ func (m *model) runDry(source int) {
 	if m.rules[source].stamped && !f.silent {
 		m.fellSilent = m.now
 	}
-	m.endedSilent = m.endedSilent || f.silent
 	f.dry, f.silent = true, false
 	m.tick()
 }
@@ -171,7 +202,7 @@ func (m *model) fallSilent(source int) {
 // beginWaits starts those of the values that the selector sees for the first time. That
 // may be long after PutNow, if no call was running or it returned after the handler.
 func (m *model) beginWaits() {
-	for _, v := range m.unoffered {
+	for _, v := range m.unoffered() {
 		if m.patience(v) > 0 {
 			m.began(v)
 		}
@@ -189,6 +220,15 @@ func (m *model) began(v item) int {
 	return m.since[v.id]
 }
 
+// hasBegun reports whether the wait of a value has run in an earlier selector.
+func (m *model) hasBegun(v item) bool {
+	if f := &m.feeds[v.source]; m.rules[v.source].stamped {
+		return m.age[v.id] <= f.looked || m.follows[v.id] && f.newest != unstarted
+	}
+	_, ok := m.since[v.id]
+	return ok
+}
+
 // due returns the deadline of a value on its clock, or math.MaxInt.
 func (m *model) due(v item) int {
 	r, due := m.rules[v.source], math.MaxInt
@@ -199,19 +239,6 @@ func (m *model) due(v item) int {
 		due = min(due, at)
 	}
 	return due
-}
-
-// groupDue is due for the group of a value.
-func (m *model) groupDue(v item) int {
-	b := m.batchOf(v)
-	var times []int
-	for _, w := range m.group(v) {
-		times = append(times, m.began(w)+b.wait)
-	}
-	if b.debounce {
-		return slices.Max(times)
-	}
-	return slices.Min(times)
 }
 
 func (m *model) clockOf(v item) int {
@@ -229,7 +256,7 @@ func (m *model) over(v, w item) bool {
 }
 
 type modelDeadline struct {
-	of    item
+	of    item // the value, or the oldest of the group
 	at    int
 	group bool
 }
@@ -237,10 +264,19 @@ type modelDeadline struct {
 // deadlines returns those on one clock, in the order in which they run.
 func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	onClock := only(m.waiting, func(v item) bool { return m.rules[v.source].stamped == stamped })
+	slices.SortFunc(onClock, func(v, w item) int { return cmp.Compare(m.age[v.id], m.age[w.id]) })
 	for _, v := range onClock {
-		if m.offered[v.id] && m.batched(v) && m.batchOf(v).wait > 0 {
-			all = append(all, modelDeadline{v, m.groupDue(v), true})
+		if !m.offered[v.id] && !m.early[v.id] || !m.batched(v) || !m.batchOf(v).timed() {
+			continue
 		}
+		pile := m.pileAndEarly(v)
+		group := m.together(pile)
+		if v == only(pile, func(w item) bool { return slices.Contains(group, w) })[0] {
+			all = append(all, modelDeadline{v, m.groupDue(group), true})
+		}
+	}
+	if stamped {
+		slices.SortStableFunc(all, func(a, b modelDeadline) int { return cmp.Compare(m.ruleNumber(a.of), m.ruleNumber(b.of)) })
 	}
 	for _, v := range onClock {
 		if due := m.due(v); due < math.MaxInt {
@@ -251,40 +287,37 @@ func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	return all
 }
 
+func (m *model) anyDue(stamped bool) bool {
+	all := m.deadlines(stamped)
+	return len(all) > 0 && all[0].at <= m.clockOf(all[0].of)
+}
+
 func (m *model) deadline() bool {
-	for _, d := range slices.Concat(m.deadlines(true), m.deadlines(false)) {
-		wall := !m.rules[d.of.source].stamped
-		switch {
-		case d.at > m.clockOf(d.of), wall && m.passing:
-			continue
-		case wall && m.catchUp && d.at > m.passedAt:
-			m.passing, m.passedAt, m.owed = true, m.now, nil
-			for i, f := range m.feeds {
-				m.owed = slices.Concat(m.owed, f.unreceived(), f.promised(i))
-			}
-		case d.group && m.replaying:
-			continue
-		case d.group:
-			m.anyOf(m.groupsDueWith(d))
-		default:
-			m.hand(join.Expired, d.of)
+	stamped := m.anyDue(true)
+	if stamped && m.hasWindows() && !m.blocked && m.anyUrgent() {
+		m.beginTurn()
+		m.between = !m.current.isZero()
+		return true
+	}
+	if m.blocked = false; !stamped && (m.passing || !m.anyDue(false)) {
+		return false
+	}
+	d := m.deadlines(stamped)[0]
+	if !stamped && m.catchUp && d.at > m.passedAt {
+		m.passing, m.passedAt, m.owed = true, m.now, nil
+		for i, f := range m.feeds {
+			m.owed = slices.Concat(m.owed, f.unreceived(), f.promised(i))
 		}
 		return true
 	}
-	return false
-}
-
-// groupsDueWith hands over the first group of any source that is due at the same instant
-// as d, since the manual gives those of different sources no order.
-func (m *model) groupsDueWith(d modelDeadline) (moves []func(*model)) {
-	var seen [allSources]bool
-	for _, other := range m.deadlines(m.rules[d.of.source].stamped) {
-		if other.group && other.at == d.at && !seen[other.of.source] {
-			moves = append(moves, func(m *model) { m.handGroup(other.of) })
-			seen[other.of.source] = true
-		}
+	m.byDeadline = true
+	if d.group {
+		m.handGroup(d.of)
+	} else {
+		m.hand(join.Expired, d.of)
 	}
-	return moves
+	m.byDeadline = false
+	return true
 }
 
 // expireOnArrival keeps a pass from letting a value match that came too late.
@@ -299,28 +332,32 @@ func (m *model) expireOnArrival() bool {
 	return true
 }
 
-// relieve frees source 0, the only one that may have a Limit beside groups or stamps.
+// relieve frees the one source that may have a Limit beside groups or stamps.
 func (m *model) relieve() bool {
-	if !m.atLimit(0) {
+	full := 0
+	if m.rules[lastSource].limit > 0 {
+		full = lastSource
+	}
+	if !m.atLimit(full) {
 		return false
 	}
-	others, _, now, _ := m.times(0)
+	others, _, now, _ := m.times(full)
 	if len(others) > 0 {
 		now = slices.Min(others)
 	}
 	for i, f := range m.feeds {
-		if !m.rules[i].stamped && !f.dry {
+		if !m.rules[i].stamped && !f.dry || i == full && f.dry {
 			now = unstarted
 		}
 	}
-	own := func(d modelDeadline) bool { return d.of.source == 0 }
+	own := func(d modelDeadline) bool { return d.of.source == full }
 	for _, d := range only(m.deadlines(true), own) {
 		if !d.group && d.at <= now {
 			m.hand(join.Expired, d.of)
 			return true
 		}
 	}
-	grouped := m.grouped(0)
+	grouped := m.grouped(full)
 	if len(grouped) == 0 || slices.ContainsFunc(m.deadlines(false), own) {
 		return false
 	}

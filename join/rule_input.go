@@ -5,12 +5,12 @@ package join
 import (
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/rules"
-	"github.com/joinery/joinery/internal/store"
 )
 
 // Limit stops receiving from the source's channel while n values wait, so that
-// senders block. It replaces the default bound of [ErrFull], and never delays
-// Put. The view must have no filter.
+// senders block, while values of Put still come. On a [Mailbox] or [Values], which has
+// no channel, it leaves those in the queue instead; Put itself never blocks. It replaces
+// the default bound of [ErrFull]. The view must have no filter.
 //
 // A channel at its Limit is not read, so its close is not seen either. A keyed
 // or guarded join can wedge when the partner is behind the limit, and
@@ -19,10 +19,7 @@ import (
 // sources that can deliver are stamped, the values expire by the lowest of their times.
 func (s Source[T]) Limit(n int) Case {
 	r := &rules.Limit{On: s.on(), N: n}
-	st := r.View.Store
 	return newRule("Limit", r, badCount(n),
-		flawIf(st != nil && st.Origin != store.From && st.Origin != store.Signal,
-			"the source has no channel to stop receiving from; use Evict or Expire"),
 		flawIf(!r.View.Whole(), "the view is filtered, but a limit stops a whole channel; put it on the source"))
 }
 

@@ -55,12 +55,12 @@ func lessBy[T any](v *store.Typed[T], cmp func(a, b T) int) func(a, b store.Cell
 	if v == nil || v.Own == nil {
 		return func(a, b store.Cell) bool {
 			order := cmp(v.At(a), v.At(b))
-			return order < 0 || order == 0 && v.Store.Seq[a] < v.Store.Seq[b]
+			return order < 0 || order == 0 && v.Store.Older(a, b)
 		}
 	}
 	own := v.Own // most of the work of a heap is here, so the usual view has no call of At
 	return func(a, b store.Cell) bool {
 		order := cmp(own.Vals[a], own.Vals[b])
-		return order < 0 || order == 0 && own.Seq[a] < own.Seq[b]
+		return order < 0 || order == 0 && own.Older(a, b)
 	}
 }

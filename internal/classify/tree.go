@@ -28,9 +28,9 @@ type Type struct {
 	Dynamic reflect.Type
 	Root    Node
 
-	// For the tree's owner: the sequence numbers up to which values of the type have been
-	// admitted, and up to which they have been skipped since no case has a use for them.
-	Admitted, Skipped uint64
+	// Skipped is for the tree's owner: the sequence number up to which it has passed over the values
+	// of the type, since no case has a use for them.
+	Skipped uint64
 
 	id   uintptr
 	then *Type // the one that was looked up after it last time, or itself

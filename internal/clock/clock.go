@@ -49,6 +49,36 @@ func (k *Clock) Began(c index.Cell) Instant {
 	return WallInstant(*since)
 }
 
+// HasBegun reports whether the wait of a value that was taken over has run in an earlier selector.
+func (k *Clock) HasBegun(c index.Cell) bool {
+	if k.IsEvent() {
+		return k.store.Seq[c] <= k.event.Seen || k.store.HasOvertaken(c) && k.event.Delivered
+	}
+	return int(c) < len(k.store.Since) && k.store.Since[c] != 0
+}
+
+// Reached reports whether the clock has come to an instant.
+func (k *Clock) Reached(t Instant) bool {
+	if k.IsEvent() {
+		return k.event.watermark.Started && !k.event.watermark.now.Before(t)
+	}
+	return k.wall.Reached(t)
+}
+
+// WindowEnd returns the end of the interval that has an instant, as time.Time.Truncate cuts them.
+func (k *Clock) WindowEnd(t Instant, d time.Duration) Instant {
+	unixEpoch := k.At(time.Unix(0, 0)) // a wall time cannot reach back to the zero time
+	elapsed := t.mod(d) - unixEpoch.mod(d)
+	if elapsed < 0 {
+		elapsed += d
+	}
+	elapsed -= EventInstant(time.Time{}).mod(d)
+	if elapsed < 0 {
+		elapsed += d
+	}
+	return t.Add(d - elapsed)
+}
+
 // At returns the instant at which the clock will show t.
 func (k *Clock) At(t time.Time) Instant {
 	if k.IsEvent() {

@@ -26,7 +26,8 @@ var (
 	// LongAgo is before any time that a clock can show.
 	LongAgo = Instant{high: math.MinInt64 / 2}
 
-	farOff = Instant{high: math.MaxInt64}
+	// FarOff is after any.
+	FarOff = Instant{high: math.MaxInt64}
 )
 
 // WallInstant returns the instant of a wall time in nanoseconds.
@@ -59,6 +60,23 @@ func (t Instant) Before(u Instant) bool {
 // Wrapped returns the low 64 bits of t, for an atomic variable. The difference of two
 // such numbers is right as long as it fits in a Duration.
 func (t Instant) Wrapped() int64 { return int64(t.low) }
+
+// mod returns t modulo a positive duration, from 0 up.
+func (t Instant) mod(d time.Duration) time.Duration {
+	high := t.high % int64(d)
+	if high < 0 {
+		high += int64(d)
+	}
+	return time.Duration(bits.Rem64(uint64(high), t.low, uint64(d)))
+}
+
+// Min returns the earlier of two instants.
+func (t Instant) Min(u Instant) Instant {
+	if u.Before(t) {
+		return u
+	}
+	return t
+}
 
 // sub returns t - u, or the nearest that fits.
 func (t Instant) sub(u Instant) time.Duration {

@@ -4,11 +4,7 @@ package clock
 // Only the time for which a selector has listened to it counts: not that between
 // selectors, nor that for which it was paused.
 
-import (
-	"time"
-
-	"github.com/joinery/joinery/internal/task"
-)
+import "github.com/joinery/joinery/internal/task"
 
 // Hear is called for each value that the source delivers.
 func (s *Source) Hear() {
@@ -79,6 +75,7 @@ func (s *Source) fallSilent(at int64) {
 func (s *Source) endSilence() {
 	s.silent = false
 	s.watermark.silent--
+	s.watermark.changed = true
 }
 
 func (s *Source) restartSilence() {
@@ -105,33 +102,12 @@ func (s *Source) resumeSilence() {
 	s.armSilence()
 }
 
-// Leave is called when a call of the selector ends, for resumeSilence in the next selector.
+// Leave is called when a call of the selector ends. It brings a clock that runs with wall time
+// up to date, and notes the time for resumeSilence in the next selector.
 func (w *Watermark) Leave() {
 	if w.countsSilence {
 		w.wall.Refresh()
+		w.RunOn()
 		w.left = w.wall.Now()
 	}
-}
-
-// running reports whether the clock goes with wall time, since only silent sources are left.
-func (w *Watermark) running() bool { return w.silent > 0 && len(w.pacing) == 0 && w.hasStamp }
-
-// RunOn brings such a clock up to date, and asks to do so again before the next receive.
-func (w *Watermark) RunOn() {
-	if w.running() {
-		w.advance(w.highestTime.Add(time.Duration(w.wall.Now() - w.silentSince)))
-		w.todo.Ask(task.RunOn)
-	}
-}
-
-// Wakeup returns the wall time at which such a clock will reach its next timer, or Never.
-func (w *Watermark) Wakeup() int64 {
-	if !w.running() {
-		return Never
-	}
-	t := w.timers.first()
-	if t == nil {
-		return Never
-	}
-	return WallInstant(w.silentSince).Add(t.deadline.At.sub(EventInstant(w.highestTime))).nanoseconds()
 }

@@ -104,12 +104,14 @@ func (s *Source) SetStamp(c index.Cell, stamp time.Time) {
 func (s *Source) Stamp(c index.Cell) Instant { return (*s.stamps)[c] }
 
 // Count lets the stamp of a value move the clock, if it is the source's highest and not too
-// far ahead of the wall clock. It reports whether it did so with a stamp that no selector
-// had seen. The stamp is read again, since the clock shows it with the user's location.
+// far ahead of the wall clock. It reports whether it did.
+// The stamp is read again, since the clock shows it with the user's location.
 func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
-	seq := s.Clock.store.Seq[c]
-	unseen := seq > s.Seen
-	s.Seen = max(s.Seen, seq)
+	st := s.Clock.store
+	unseen := st.Seq[c] > s.Seen
+	if unseen && (!st.MayHaveOvertaken(c) || st.TurnOf(c).Before >= st.Seq[c]) { // else older ones are to come
+		s.Seen = st.Seq[c]
+	}
 	if s.Delivered && !EventInstant(s.Newest).Before(s.Stamp(c)) {
 		return false
 	}
@@ -121,9 +123,12 @@ func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
 	}
 	s.Newest = stamp
 	s.Delivered = true
+	if s.watermark.countsSilence {
+		s.watermark.noteRise(s.time())
+	}
 	s.setTime()
 	s.watermark.update()
-	return unseen
+	return true
 }
 
 func (s *Source) isAhead(stamp time.Time) bool {

@@ -7,7 +7,7 @@ package clock
 type Span struct{ Stamp, End Instant }
 
 // Always is the span of a value that has no stamp.
-var Always = Span{LongAgo, farOff}
+var Always = Span{LongAgo, FarOff}
 
 // Meets reports whether neither span has a stamp at or after the other's end.
 func (s Span) Meets(o Span) bool { return s.Stamp.Before(o.End) && o.Stamp.Before(s.End) }

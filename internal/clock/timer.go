@@ -35,16 +35,26 @@ type Alarm interface {
 // So an alarm must arm its timer when its deadline gets earlier, and has nothing to do when it
 // gets later, as it does each time that the oldest value finds its match.
 type Timer struct {
-	Alarm    Alarm
+	Alarm Alarm
+	// Rank orders the timers of groups at one instant, before their ages do. It is 0 for all others.
+	Rank     int
 	deadline Deadline
 	index.Place
 }
 
 // Before implements index.Item.
-func (t *Timer) Before(u *Timer) bool { return t.deadline.Before(u.deadline) }
+func (t *Timer) Before(u *Timer) bool {
+	if t.Rank != u.Rank && t.Rank > 0 && u.Rank > 0 && t.deadline.At == u.deadline.At {
+		return t.Rank < u.Rank
+	}
+	return t.deadline.Before(u.deadline)
+}
 
 // IsDueBefore reports whether the timer is set, for a time before at. Arming it for at is then needless.
 func (t *Timer) IsDueBefore(at Instant) bool { return t.InHeap() && t.deadline.At.Before(at) }
+
+// IsDueAfter reports whether the timer is set for a time after at.
+func (t *Timer) IsDueAfter(at Instant) bool { return t.InHeap() && at.Before(t.deadline.At) }
 
 // timers are those of one clock, the earliest first.
 type timers struct{ index.Heap[*Timer] }
@@ -78,4 +88,4 @@ func (ts *timers) due(now Instant) *Timer {
 }
 
 // first returns the timer that will be due first, or nil.
-func (ts *timers) first() *Timer { return ts.due(farOff) }
+func (ts *timers) first() *Timer { return ts.due(FarOff) }

@@ -17,6 +17,9 @@ import (
 // Whenever that gives the selector something to do, it asks for the task.
 type Watermark struct {
 	*Reading
+	// Stepwise is set if values may be offered between two timers that are due.
+	Stepwise bool
+
 	now    Instant // Reading.Time
 	wall   *Wall
 	todo   *task.Set
@@ -44,6 +47,7 @@ type Reading struct {
 	Time    time.Time
 	Started bool
 	left    int64 // the wall time at which the selector's last call ended, if silence counts
+	rise    rise
 }
 
 // NewWatermark returns a clock that has not started. Add its sources, and then call Start.
@@ -65,6 +69,7 @@ func (w *Watermark) Start(from *time.Time, ended func(number int) bool) {
 	if allStarted {
 		w.advance(slowest.Time)
 	}
+	w.resumeRise(slowest)
 	if from != nil {
 		w.advance(*from)
 	}
@@ -136,10 +141,10 @@ func (w *Watermark) CountUnstamped(n int) {
 	}
 }
 
-// MayLag reports whether the clock can be behind a stamp that it has been shown.
+// MayLag reports whether a value can still wait when another is offered whose stamp is past its deadline.
 func (w *Watermark) MayLag() bool {
 	first := w.sources[0]
-	return len(w.sources) > 1 || first.Late > 0 || first.Ahead > 0
+	return w.Stepwise || len(w.sources) > 1 || first.Late > 0 || first.Ahead > 0
 }
 
 // Slowest returns the slowest source that paces the clock, or nil.
@@ -186,7 +191,7 @@ func (w *Watermark) Changed() bool { return w.changed }
 // Snapshot returns the present state.
 func (w *Watermark) Snapshot() Snapshot {
 	w.changed = false
-	return Snapshot{*w.Reading, w.running(), w.highestTime, w.silentSince}
+	return Snapshot{*w.Reading, w.running(), w.origin(w.silentSince), w.silentSince}
 }
 
 // At returns the event time at a wall time, if nothing has been received in between.

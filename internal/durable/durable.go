@@ -100,6 +100,7 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 func (j *Join[E]) Restore(number uint64, e E, since int64) {
 	in, c := j.input, j.input.Next
 	j.Events.PutNow(e)
+	in.Inherit()
 	j.arrived(in.Store, c, number, since)
 	if j.watcher != nil {
 		j.watcher.Tell(&watch.Event{Kind: watch.Arrived, Name: in.Label(), Values: []watch.Value{{Store: in.Store, Cell: c}}})

@@ -1,102 +1,177 @@
 package engine
 
-// The backlog is the values that wait, and are yet to be offered. They go in this order,
-// and all before anything is received:
-//
-//  1. the one value that was put off, or kept by its last match;
-//  2. those taken over at Start, oldest first;
-//  3. those of PutNow;
-//  4. those that a rule has released.
+// How values that wait get their turns. Package backlog has the order, but for e.retry, which
+// comes before all of it. Nothing is received until they have all been offered.
 
 import (
+	"github.com/joinery/joinery/internal/backlog"
 	"github.com/joinery/joinery/internal/hook"
-	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
 
-type backlog struct {
-	replay     replay
-	putNow     index.FIFO[Ref]
-	unadmitted index.FIFO[Ref] // those of putNow that an eager cover may have
-	released   index.FIFO[Ref]
-}
-
-func (e *Engine) needBacklog() *backlog {
+func (e *Engine) needBacklog() *backlog.Backlog {
 	if e.backlog == nil {
-		e.backlog = new(backlog)
+		e.backlog = backlog.New(e.appendStores(nil), &e.seq)
 	}
 	return e.backlog
 }
 
+func (e *Engine) refTo(r store.Ref) Ref { return Ref{Value{&e.Inputs[r.Input], r.Cell}, r.Seq} }
+
+func (r Ref) stored() store.Ref {
+	return store.Ref{Input: int32(r.In.source.Number), Cell: r.Cell, Seq: r.seq}
+}
+
 // offerStored offers the next value of the backlog.
 func (e *Engine) offerStored() (h Handler, progress bool) {
-	r := e.retry
-	e.retry = Ref{}
-	if r.In == nil && e.backlog != nil {
-		r = e.nextStored()
+	if r := e.retry; r.In != nil {
+		e.retry = Ref{}
+		return e.offerAgain(r, true), true
 	}
-	if r.In == nil {
-		return nil, e.endReplay()
+	b := e.backlog
+	if b == nil {
+		return nil, false
 	}
-	if !r.Present() {
-		return nil, true
+	var it backlog.Item
+	if b.NextUrgent(&it) {
+		return e.offerUrgent(&it), true
 	}
-	e.blamed = r.Value
-	cls := r.In.admitStored(r.Cell)
-	h, stopped := r.In.screen(r.Cell, cls)
-	if !stopped {
-		h = r.In.offer(r.Cell, cls)
+	if !b.AnyInLine() {
+		return nil, false
 	}
-	e.blamed.Cell = 0
-	if e.retry.In == nil {
-		r.In.Acquit(r.seq)
+	if e.hooks != nil && !b.AnyUrgent() {
+		if h, progress := run(e.hooks.work[task.Between]); h != nil || progress {
+			return h, true
+		}
+	}
+	if h = e.offerAgain(e.refTo(b.NextInLine()), false); h != nil {
+		b.Diverge()
 	}
 	return h, true
 }
 
-func (e *Engine) nextStored() Ref {
-	b := e.backlog
-	if input, c := b.replay.lanes.Next(b.replay.newest); c != 0 {
-		return e.Inputs[input].Ref(c)
+func (e *Engine) offerUrgent(it *backlog.Item) (h Handler) {
+	r := e.refTo(it.Ref)
+	in, c := r.In, r.Cell
+	switch {
+	case !r.Present():
+		return nil
+	case r.seq <= in.takenOver && r.seq <= in.typeOf(c).Skipped: // its turns are for a later selector
+	case !it.Released:
+		return e.offerAgain(r, true)
+	case !in.isHeld(c) || in.classOf(c).hooks.IsHeld(c): // it was released twice, or is held again
+		return nil
+	default:
+		h = e.offerAgain(r, true)
 	}
-	if b.putNow.Len() > 0 {
-		return b.putNow.Pop()
+	if it.Released && (h == nil || e.retry.In != nil) {
+		e.backlog.NoteOffered(it)
 	}
-	for b.released.Len() > 0 {
-		// It may have left, been held again, or been released twice.
-		r := b.released.Pop()
-		if r.Present() && !(*r.In.eligible)[r.Cell] && !r.In.classOf(r.Cell).hooks.IsHeld(r.Cell) {
-			return r
-		}
-	}
-	return Ref{}
+	return h
 }
 
-// admitStored returns the class of a waiting value, which it admits if need be.
-func (in *Input) admitStored(c Cell) *class {
-	if in.Seq[c] > in.stored || in.Seq[c] <= in.typeOf(c).Admitted {
-		return in.classOf(c)
+// offerAgain is the rest of Receive, for a value that has waited for its turn.
+func (e *Engine) offerAgain(r Ref, urgent bool) Handler {
+	if !r.Present() {
+		return nil
 	}
-	cls := in.classify(c)
-	in.admit(c, cls, in.Seq[c])
-	return cls
+	in := r.In
+	e.blamed, e.urgent, e.wasPutOff = r.Value, urgent, false
+	cls := in.admitStored(r.Cell)
+	h, stopped := in.screen(r.Cell, cls)
+	if !stopped {
+		h = in.offer(r.Cell, cls)
+	}
+	e.blamed.Cell, e.urgent = 0, false
+	if !e.wasPutOff {
+		in.NoteOffered(r.seq)
+	}
+	return h
 }
 
-// Insert is PutNow: it makes the staged value of an input wait, from a handler or between
-// calls. It runs no filter, key or comparison, so none can panic in the midst of a handler.
-func (e *Engine) Insert(input int) {
-	in, b := &e.Inputs[input], e.needBacklog()
-	c := in.Next
+// putOff has a value offered again after the deadlines that have passed. One that was not urgent
+// also comes after all that follows from them.
+func (in *Input) putOff(c Cell, cls *class) {
+	e := in.e
+	in.offerNext(c, cls)
+	e.blocked = e.early
+	if e.urgent {
+		return
+	}
+	if in.Seq[c] > in.stored {
+		in.Note().Arrival = in.Seq[c]
+	}
+	e.needBacklog().StepBack(e.retry.stored())
+	e.retry = Ref{}
+}
+
+// offerNext has a value offered again before any other.
+func (in *Input) offerNext(c Cell, cls *class) {
+	e := in.e
+	if in.Staged {
+		in.commit()
+		in.admit(c, cls)
+	}
+	e.retry, e.wasPutOff = in.Ref(c), true
+	e.Ask(task.Offer)
+}
+
+// noteNewStamp is called when the stamp of the value being offered has moved its source's time. If
+// that makes a deadline due, the value is like an arrival even if a handler has put it.
+func (e *Engine) noteNewStamp() {
+	e.backlog.Diverge()
+	if e.urgent && !e.early && e.todo.Has(task.Deadline) {
+		e.backlog.AllStepBack()
+		e.urgent = false
+	}
+}
+
+// shelveRetry moves e.retry to the backlog.
+func (e *Engine) shelveRetry() {
+	if r := e.retry; r.Present() {
+		e.needBacklog().PutBack(r.stored(), r.In.phaseOf(r.Cell) == hook.Settled)
+	}
+	e.retry = Ref{}
+}
+
+// Release has a held value offered again, as the newest, if no rule holds it by then. One
+// that has never been offered is still to have its turn, so nothing is done for it.
+func (in *Input) Release(c Cell) {
+	e, r := in.e, in.Ref(c).stored()
+	switch settled := in.phaseOf(c) == hook.Settled; {
+	case settled && e.byDeadline:
+		e.shelveRetry()
+		e.needBacklog().ReleaseByDeadline(r)
+	case settled:
+		e.needBacklog().Release(r)
+	case e.byDeadline && r.Seq <= in.takenOver && in.WasOffered(c):
+		e.backlog.ReleaseLater(r)
+	}
+	e.Ask(task.Offer)
+}
+
+// Insert is PutNow: it makes the staged value wait, from a handler or between calls. It runs no
+// filter, key or comparison, so none can panic in the midst of a handler.
+func (in *Input) Insert(byHandler bool) {
+	e, c := in.e, in.Next
+	e.readCounter()
 	e.seq++
 	in.Last[store.ViaQueue] = e.seq
 	in.stored = e.seq
 	in.commit()
-	b.putNow.Push(in.Ref(c))
+	in.setPhase(c, hook.Stored)
+	r := in.Ref(c).stored()
+	if byHandler {
+		e.needBacklog().PutNow(r, e.byDeadline)
+	} else {
+		e.needBacklog().Arrive(r)
+		e.raiseCounter()
+	}
 	e.Ask(task.Offer)
 	if in.Has(hook.Eager) {
-		b.unadmitted.Push(in.Ref(c))
+		e.hooks.unadmitted.Push(in.Ref(c))
 		e.Ask(task.Admit)
 	}
 	in.checkBound()
@@ -108,8 +183,8 @@ func (e *Engine) Insert(input int) {
 
 // admitPutNow admits the values of PutNow that an eager cover may have.
 func (e *Engine) admitPutNow() (h Handler, progress bool) {
-	for b := e.backlog; h == nil && b.unadmitted.Len() > 0; progress = true {
-		r := b.unadmitted.Pop()
+	for unadmitted := &e.hooks.unadmitted; h == nil && unadmitted.Len() > 0; progress = true {
+		r := unadmitted.Pop()
 		if r.Present() && (!r.In.dynamic || r.In.IsCovered(r.In.TypeOf(r.Cell), hook.Eager)) {
 			e.blamed = r.Value
 			h = r.In.admitStored(r.Cell).arrive(r.Cell)

@@ -15,7 +15,7 @@ type class struct {
 	match   match.Class
 	hooks   *Hooks // nil if no rule covers it
 	typ     *classify.Type
-	settled uint64       // the sequence number of the last value to settle
+	settled uint64       // the sequence number of the last arrival to settle
 	waiting *stats.Gauge // nil unless the stats count it apart from its input
 	number  int32
 
@@ -134,9 +134,9 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	} else {
 		in.sole = cls
 	}
-	// Filters can make any number of classes, so they count towards a rebuild. Not those of a
-	// replay, which the rebuild would make again, and so never end.
-	if path.Filtered() && !e.replaying() {
+	// Filters can make any number of classes, so they count towards a rebuild. Not those of values
+	// that were taken over, which the rebuild would make again, and so never end.
+	if path.Filtered() && (in.Staged || in.Seq[c] > in.takenOver) {
 		e.excess += classWeight
 		e.checkSize()
 	}

@@ -4,6 +4,7 @@ package engine
 
 import (
 	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -25,11 +26,13 @@ func (in *Input) History() *clock.History {
 // no value is queued, and none has been released and not yet offered.
 func (e *Engine) Resumable() bool {
 	for i := range e.Inputs {
-		if e.Inputs[i].Lens()[store.ViaQueue] > 0 {
+		in := &e.Inputs[i]
+		// A deadline may release a value, which must then go before the arrival that has made it due.
+		if in.Lens()[store.ViaQueue] > 0 || in.Has(hook.Holds) && e.backlog != nil && e.backlog.AnySteppedBack() {
 			return false
 		}
 	}
-	return e.backlog == nil || e.backlog.released.Len() == 0
+	return e.backlog == nil || !e.backlog.AnyUrgent()
 }
 
 // Unrepeatable returns the first reason that a rule gives why it never would, or "".

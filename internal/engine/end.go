@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/mux"
-	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
 
@@ -26,20 +25,23 @@ func (in *Input) queueEnd() {
 	}
 }
 
-// end returns the next handler for a source that has ended, or nil.
-func (e *Engine) end() Handler {
+// end does the next thing for a source that has ended.
+func (e *Engine) end() (h Handler, progress bool) {
 	for ending := &e.hooks.ending; ending.Len() > 0; {
 		in := ending.First()
 		for i := 0; i < len(in.AtEnd) && in.Ended(); i++ {
-			if h := in.AtEnd[i](); h != nil {
-				return h
+			if h, progress := in.AtEnd[i](); h != nil || progress {
+				return h, true
 			}
 		}
 		in.endIsQueued = false
 		ending.Pop()
 	}
-	return nil
+	return nil, false
 }
+
+// EndSeen reports whether the input was seen to have ended, and no Put has been noticed since.
+func (in *Input) EndSeen() bool { return in.endSeen }
 
 // seeEnd is called when the input is found to have ended.
 func (in *Input) seeEnd() {
@@ -58,20 +60,6 @@ func (in *Input) seeEnd() {
 func (in *Input) setEndSeen() {
 	in.endSeen = true
 	in.announced = in.announced || in.e.watermark != nil
-}
-
-// endNeedsPoll reports whether the input can have Ended before a poll has seen its close. Only
-// a mailbox can: that a channel is closed is known only by receiving.
-func (in *Input) endNeedsPoll() bool { return in.Origin == store.Mailbox }
-
-// LookForEnd is for an input that is paused, and so is not polled. It reports whether the
-// input has newly turned out to have ended, with no close left to receive.
-func (in *Input) LookForEnd() bool {
-	if in.endSeen || in.endNeedsPoll() || !in.Ended() {
-		return false
-	}
-	in.seeEnd()
-	return true
 }
 
 // Revive undoes seeEnd. It is called when a value comes, or the queue has changed since it was empty.

@@ -3,6 +3,7 @@ package engine
 import (
 	"time"
 
+	"github.com/joinery/joinery/internal/backlog"
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
@@ -80,8 +81,16 @@ type state struct {
 	retry   Ref      // the value to offer before any other
 	overrun *Input   // one that has reached the default bound
 
+	urgent     bool // the value that is being offered follows from a handler
+	wasPutOff  bool // and it is to be offered again
+	byDeadline bool // the last handler is that of a deadline
+	early      bool // a value is being offered while an event-time deadline is due
+	blocked    bool // such a value has met one whose time is up, and waits for the next deadline
+
+	counter *store.Counter // nil unless stores of other selectors may have it
+
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
-	backlog *backlog
+	backlog *backlog.Backlog
 	hooks   *engineHooks
 	Blocker Blocker // nil unless a rule has set it
 }
@@ -109,9 +118,10 @@ type inputState struct {
 	trackedTwice bool // a class that has hooks is in more of the index than one tracker
 
 	bound int // how many values may wait
-	// Values up to this sequence number were stored before their turn to be offered, and
-	// may not have been admitted. Any later one that waits has been.
-	stored uint64
+	// The values up to takenOver were there at Start. Some of those up to stored are of PutNow. Both
+	// sorts may reach their phases out of order, and so have marks. Any other is an arrival.
+	takenOver, stored uint64
+	marks             *[]mark // by cell; nil until there is one
 
 	sole        *class   // the class of every value, if there is only one
 	direct      Handler  // that of the sole class

@@ -28,8 +28,8 @@ func (p *pattern) attachGathers() {
 	}
 }
 
-// gather finds the values of each Gather for the match of p.
-func (e *Engine) gather(p *pattern) {
+// gather finds the values of each Gather for the match of p. It reports false if the time of one is up.
+func (e *Engine) gather(p *pattern) (inTime bool) {
 	e.Gathered = e.Gathered[:0]
 	for _, g := range p.gathers {
 		if g.in.Has(hook.Checks) {
@@ -37,8 +37,12 @@ func (e *Engine) gather(p *pattern) {
 		} else {
 			g.Find(nil)
 		}
+		if e.early && g.in.anyOverdue(g.Found) {
+			return false
+		}
 		e.Gathered = append(e.Gathered, g.Found)
 	}
+	return true
 }
 
 // forget takes the values that were found out of the index.

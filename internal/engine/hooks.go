@@ -7,7 +7,6 @@ import (
 
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
-	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
 
@@ -28,13 +27,15 @@ func (in *Input) Hold(c Cell) {
 	}
 }
 
-// Release has a held value offered again, as the newest, if no rule holds it by then. One
-// that has not settled is still to have its turn, so nothing is done for it.
-func (in *Input) Release(c Cell) {
-	if in.Seq[c] <= in.classOf(c).settled {
-		in.e.needBacklog().released.Push(in.Ref(c))
-		in.e.Ask(task.Offer)
-	}
+// isHeld reports whether a waiting value has settled, and is not eligible.
+func (in *Input) isHeld(c Cell) bool {
+	return in.phaseOf(c) == hook.Settled && in.classOf(c).mayHold && !(*in.eligible)[c]
+}
+
+// IsArriving reports whether a value that is being admitted has been received, and is the next to be
+// offered. Any other was put with PutNow, or taken over.
+func (in *Input) IsArriving(c Cell) bool {
+	return in.Seq[c] > in.stored || in.Seq[c] == in.Notes.Arrival
 }
 
 // setEligible notes the phase of a value whose class has a HoldIf. In any other class

@@ -3,7 +3,10 @@ package engine
 // The one way by which a value meets the rules and the patterns, whether it has just been
 // received or was stored.
 
-import "github.com/joinery/joinery/internal/task"
+import (
+	"github.com/joinery/joinery/internal/hook"
+	"github.com/joinery/joinery/internal/task"
+)
 
 // offer returns the handler that takes a value, if one does. Otherwise the value has been
 // dropped, or has settled, or is put off because something else must happen first.
@@ -37,9 +40,9 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	e := in.e
 	if cls.stamped && in.stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
-		e.backlog.replay.endDelay()
+		e.noteNewStamp()
 	}
-	if e.isDue() {
+	if e.isDue() && !e.early {
 		in.putOff(c, cls)
 		return nil, true
 	}
@@ -55,11 +58,16 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 			return h, true
 		}
 	}
-	if hooks.IsHeld(c) {
+	if hooks.IsHeld(c) || cls.mayHold && in.Seq[c] <= in.takenOver && in.awaitsPromotion(c) {
 		in.stay(c, cls, false)
 		return nil, true
 	}
 	return nil, false
+}
+
+// awaitsPromotion reports whether this is the first turn of a value that was held at it before.
+func (in *Input) awaitsPromotion(c Cell) bool {
+	return in.e.backlog.AwaitsPromotion(in.Ref(c).stored()) && in.phaseOf(c) != hook.Settled
 }
 
 // wasInterrupted is asked after each search that may have been long. If that was cut short,
@@ -86,7 +94,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.removal.inputs == nil {
 		e.finishPreparing(p)
 	}
-	if e.hasSlowGuard(p) {
+	if e.hasSlowGuard(p) && !e.early {
 		// A guard may have taken so long that one of the values is now past its deadline.
 		e.wall.Refresh()
 		if e.wall.HasDue() {
@@ -94,18 +102,34 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 			return nil, false
 		}
 	}
+	if e.early && e.hasOverdue(p) {
+		in.putOff(c, cls)
+		return nil, false
+	}
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
+	}
+	if len(p.gathers) > 0 && !e.gather(p) {
+		in.putOff(c, cls)
+		return nil, false
 	}
 	if cls.mayBeKept && p.KeepsNewest(&in.source, c) {
 		// A kept value may match again, so it is offered again. That ends, since each match
 		// consumes some other value.
-		in.putOff(c, cls)
-	}
-	if len(p.gathers) > 0 {
-		e.gather(p)
+		in.offerNext(c, cls)
 	}
 	return p.desc.Handler, false
+}
+
+// hasOverdue reports whether a slot of p has a value whose time is up.
+func (e *Engine) hasOverdue(p *pattern) bool {
+	e.wall.Refresh()
+	for i := range p.Bindings {
+		if b := &p.Bindings[i]; e.inputOf(b).anyOverdue(b.Of(p.Match)) {
+			return true
+		}
+	}
+	return false
 }
 
 // dismissGone asks the checks about every value of a match, and reports whether any went.
@@ -117,14 +141,4 @@ func (e *Engine) dismissGone(p *pattern) (dropped bool) {
 		}
 	}
 	return dropped
-}
-
-// putOff has a value offered again, after what is more urgent.
-func (in *Input) putOff(c Cell, cls *class) {
-	if in.Staged {
-		in.commit()
-		in.admit(c, cls, in.e.seq)
-	}
-	in.e.retry = in.Ref(c)
-	in.e.Ask(task.Offer)
 }

@@ -67,7 +67,7 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 	if p.Size > 1 && cls.hooks != nil && len(cls.hooks.Checks) > 0 {
 		p.checked, p.plain = true, false
 	}
-	if p.checked || e.hasSlowGuard(p) {
+	if p.checked || e.mayBeTooLate(p) {
 		p.Doubt()
 	}
 	r.leftTable = p.Takes()
@@ -82,9 +82,14 @@ func (e *Engine) prepare(b *match.Binding, cls *class) {
 // hasSlowGuard reports whether a deadline may pass while a match of p is being searched for.
 func (e *Engine) hasSlowGuard(p *pattern) bool { return p.Size > 1 && p.Guard != nil && e.HasRules() }
 
+// mayBeTooLate reports whether a match of p may have a value whose time is up.
+func (e *Engine) mayBeTooLate(p *pattern) bool {
+	return e.hasSlowGuard(p) || e.watermark != nil && e.watermark.Stepwise
+}
+
 // finishPreparing is left to the first match of p, which may never come.
 func (e *Engine) finishPreparing(p *pattern) {
-	p.plain = !p.checked && !e.hasSlowGuard(p) && len(p.gathers) == 0
+	p.plain = !p.checked && !e.mayBeTooLate(p) && len(p.gathers) == 0
 	if p.Size <= len(p.fewInputs) {
 		p.removal.inputs = p.fewInputs[:p.consumed]
 	} else {

@@ -8,7 +8,12 @@ import (
 )
 
 // AddPause gives the input a pause, which is off.
-func (in *Input) AddPause(p *store.Pause) { in.Pauses.Add(p, in.pauseSet) }
+func (in *Input) AddPause(p *store.Pause) {
+	in.Pauses.Add(p, in.pauseSet)
+	if p.Queue {
+		in.KeepLookout()
+	}
+}
 
 // pauseSet is called when a pause has changed, and each time that a full one is set again.
 func (in *Input) pauseSet() {

@@ -15,11 +15,21 @@ func (in *Input) commit() {
 }
 
 // admit gives a waiting value its class.
-func (in *Input) admit(c Cell, cls *class, seq uint64) {
-	cls.typ.Admitted = seq
+func (in *Input) admit(c Cell, cls *class) {
 	if cls.onAdmit {
 		in.noteAdmitted(c, cls)
 	}
+}
+
+// admitStored returns the class of a waiting value, which it admits if need be.
+func (in *Input) admitStored(c Cell) *class {
+	if in.Seq[c] > in.stored || in.storedPhase(c) != hook.Stored {
+		return in.classOf(c)
+	}
+	cls := in.classify(c)
+	in.setPhase(c, hook.Admitted)
+	in.admit(c, cls)
+	return cls
 }
 
 // noteAdmitted is the rest of admit, for a class that has a number or hooks.
@@ -52,22 +62,26 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 		} else {
 			in.commit()
 		}
-		in.admit(c, cls, seq)
+		in.admit(c, cls)
 	} else {
 		seq = in.Seq[c]
 	}
 	if cls.onEligible && eligible {
 		in.tellEligible(c, cls.hooks)
 	}
-	if seq <= cls.settled { // it was held, and has been released
+	switch {
+	case seq > in.stored && seq > cls.settled:
+		cls.settled = seq
+	case in.phaseOf(c) == hook.Settled: // it was held, and has been released
 		return
+	default:
+		in.setPhase(c, hook.Settled)
 	}
-	cls.settled = seq
 	for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
 		cls.onSettle[i].Add(c)
 	}
 	in.checkBound()
-	if in.stats != nil && cls.settled%stats.MaxLag == 0 {
+	if in.stats != nil && in.Seq[c]%stats.MaxLag == 0 {
 		in.e.publish()
 	}
 }
@@ -79,4 +93,46 @@ func (in *Input) tellEligible(c Cell, h *Hooks) {
 	if len(h.Holds) > 0 {
 		in.setEligible(c, true)
 	}
+}
+
+// A mark has the phase of a value. The array of them is not cleared, so it says whose it is.
+type mark struct {
+	seq   uint64
+	round uint32 // that of the input's pool
+	phase hook.Phase
+}
+
+func (in *Input) setPhase(c Cell, phase hook.Phase) {
+	if in.marks == nil {
+		in.marks = index.Array[mark](in.Pool())
+	}
+	*index.At(in.marks, c) = mark{in.Seq[c], in.pool.Round, phase}
+}
+
+// phaseOf returns the phase of a waiting value, which is Settled for an eligible one too.
+func (in *Input) phaseOf(c Cell) hook.Phase {
+	if in.Seq[c] <= in.stored {
+		return in.storedPhase(c)
+	}
+	return in.arrivalPhase(c)
+}
+
+func (in *Input) storedPhase(c Cell) hook.Phase {
+	if in.marks != nil && int(c) < len(*in.marks) {
+		if m := (*in.marks)[c]; m.seq == in.Seq[c] && m.round == in.pool.Round {
+			return m.phase
+		}
+	}
+	if in.Seq[c] <= in.takenOver {
+		return hook.Stored
+	}
+	return in.arrivalPhase(c)
+}
+
+// arrivalPhase needs no mark, since the arrivals of a class settle in order.
+func (in *Input) arrivalPhase(c Cell) hook.Phase {
+	if in.Seq[c] > in.classOf(c).settled {
+		return hook.Admitted
+	}
+	return hook.Settled
 }

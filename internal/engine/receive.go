@@ -3,9 +3,6 @@ package engine
 // How values come in from the members of the host's set.
 
 import (
-	"reflect"
-
-	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -39,7 +36,7 @@ func (in *Input) Receive(via store.Inlet) Handler {
 		if in.Staged {
 			in.commit()
 		}
-		in.admit(c, cls, in.e.seq)
+		in.admit(c, cls)
 		if h := cls.arrive(c); h != nil {
 			return h
 		}
@@ -120,24 +117,17 @@ func (cls *class) arrive(c Cell) Handler {
 	return nil
 }
 
-// polledWithoutValue handles a poll that brought nothing: the source has closed, or a
-// sender has found its mailbox full.
+// polledWithoutValue handles a poll that brought nothing: a sender has found the mailbox full,
+// the source has closed, or its queue has changed while it is paused.
 func (in *Input) polledWithoutValue() {
 	switch {
 	case in.Crowded:
 		in.Crowded = false
-		in.dismissAllGone()
-	case in.e.HasRules() && in.Ended():
+		in.TellCrowded()
+	case !in.e.HasRules():
+	case in.Ended():
 		in.seeEnd()
-	}
-}
-
-// dismissAllGone asks the checks about every value, to make room in an actor's mailbox.
-func (in *Input) dismissAllGone() {
-	if !in.Has(hook.Checks) {
-		return
-	}
-	for _, c := range in.Cells(func(t reflect.Type) bool { return in.IsCovered(t, hook.Checks) }) {
-		in.DismissIfGone(c)
+	default:
+		in.Revive()
 	}
 }

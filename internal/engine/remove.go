@@ -109,15 +109,20 @@ func (in *Input) forgetList(handles []Handle, except hook.Tracker) {
 
 // forget takes a waiting value out of the index. It may have left its table already.
 func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
-	seq := in.Seq[c]
-	if seq <= in.stored && !in.wasAdmitted(c) {
-		return
+	seq, reached := in.Seq[c], hook.Eligible
+	if seq <= in.stored {
+		if phase := in.storedPhase(c); phase == hook.Stored {
+			in.uncountSkipped(c)
+			return
+		} else if phase != hook.Settled {
+			reached = phase
+		}
 	}
 	cls := in.classOf(c)
 	in.count(cls, -1)
-	reached := hook.Eligible
 	switch {
-	case seq > cls.settled:
+	case reached != hook.Eligible:
+	case seq > cls.settled && seq > in.stored:
 		reached = hook.Admitted
 	case cls.mayHold && !(*in.eligible)[c]:
 		reached = hook.Settled
@@ -134,15 +139,12 @@ func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
 	}
 }
 
-// wasAdmitted reports whether a value of the backlog that is leaving is in the index. It also
-// uncounts one that the replay has skipped, which was counted but never admitted.
-func (in *Input) wasAdmitted(c Cell) bool {
-	t := in.typeOf(c)
-	if in.Seq[c] <= t.Skipped {
-		in.count(in.classify(c), -1) // which runs no filter, for such a type
-		return false
+// uncountSkipped is for a value that leaves without having been admitted. It has been counted if
+// no case has a use for its type.
+func (in *Input) uncountSkipped(c Cell) {
+	if in.Seq[c] <= in.typeOf(c).Skipped {
+		in.count(in.classify(c), -1)
 	}
-	return in.Seq[c] <= t.Admitted
 }
 
 func (in *Input) freeAll(handles []Handle) {

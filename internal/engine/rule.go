@@ -19,8 +19,8 @@ type Rule interface {
 	Subject() *store.View
 
 	// Attach makes the rule's state for a new index, and hooks it in. It is called in the
-	// order written, at each Start. That state is then rebuilt by the replay of the values
-	// that wait, so resuming and panics need no code in the rule.
+	// order written, at each Start. That state is then rebuilt as the values that wait
+	// are offered again, so resuming and panics need no code in the rule.
 	Attach(in *Input)
 
 	// Unrepeatable returns why another process, which has only the waiting values of a
@@ -49,6 +49,9 @@ type engineHooks struct {
 	work          task.Table[Handler]
 	worksWhenIdle bool
 
+	unadmitted index.FIFO[Ref] // for task.Admit
+	tookOver   bool            // task.TakeOver has run
+
 	ending   index.FIFO[*Input] // for task.End
 	paused   int                // how many inputs are
 	expected int                // see Expect
@@ -67,6 +70,11 @@ func (e *Engine) attachRules() {
 	}
 	for _, attach := range e.Attach {
 		attach(e)
+	}
+	for _, r := range e.rules {
+		if r.in.stamps != nil && r.in.Has(hook.Collects) {
+			e.watermark.Stepwise = true
+		}
 	}
 	for _, start := range e.hooks.onStart {
 		start()

@@ -13,6 +13,7 @@ import (
 // in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
 	e.wall.Init(e.host)
+	e.shareCounter()
 	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
@@ -22,10 +23,14 @@ func (e *Engine) Start() {
 		}
 		in.bound = MaxWaiting
 		in.announced = e.Watcher != nil
-		in.stored = in.Newest()
+		in.takenOver, in.stored = in.Newest(), in.Newest()
 		e.seq = max(e.seq, in.Newest())
 		e.excess -= sparseness * in.Live
-		anyWaits = anyWaits || in.Live > 0
+		if in.Live > 0 {
+			anyWaits = true
+		} else {
+			in.Unheard = 0
+		}
 	}
 	e.host.Listen()
 	if e.stats != nil {
@@ -43,21 +48,21 @@ func (e *Engine) Start() {
 		e.startEventTime()
 	}
 	e.finder.Start(e.host, e.Factory)
-	if !anyWaits {
-		return
+	if anyWaits {
+		e.takeOver()
 	}
-	for i := range e.Inputs {
-		e.Inputs[i].checkBound()
-	}
-	e.needBacklog()
-	e.Ask(task.Replay)
 }
+
+// Continue is called instead of Start for a later call of the selector.
+func (e *Engine) Continue() { e.readCounter() }
 
 // Suspend is called at the end of each call of the selector.
 func (e *Engine) Suspend() {
 	if e.watermark != nil {
 		e.watermark.Leave()
 	}
+	e.byDeadline = false
+	e.raiseCounter()
 	e.Publish()
 }
 
@@ -87,12 +92,10 @@ func (e *Engine) Drop() {
 // restart builds the index again within a call.
 func (e *Engine) restart() {
 	e.Suspend()
+	e.Leave()
 	e.Drop()
 	e.Start()
 }
-
-// Seq returns the last sequence number given out.
-func (e *Engine) Seq() uint64 { return e.seq }
 
 const (
 	// sparseness is how many times too large an index may be.

@@ -45,6 +45,9 @@ func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	e.stats.AddClass(in.stats, waiting, slots, unclaimed)
 }
 
+// KeepsStats reports whether anybody can ask for the stats.
+func (in *Input) KeepsStats() bool { return in.stats != nil }
+
 // ReportOldest has the stats show the age of a wait on one of the input's clocks, for which
 // began is asked.
 func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool)) stats.Oldest {

@@ -10,6 +10,9 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
+// Accuse makes a waiting value the one to blame if user code panics, or none if the cell is 0.
+func (in *Input) Accuse(c Cell) { in.e.blamed = Value{in, c} }
+
 // Abort is called instead of any further step after a panic.
 func (e *Engine) Abort() {
 	for i := range e.Inputs {
@@ -32,9 +35,7 @@ func (e *Engine) Abort() {
 // of its wait without admitting it. The cell is 0 if there is none.
 func (in *Input) Suspect() (Cell, clock.StuckWait) {
 	c := in.StuckCell()
-	// A value that a fallback takes must go there rather than expire. So on such an input a
-	// suspect is left to the replay, unless its filters panic and the fallback never could.
-	if c == 0 || in.Has(hook.Fallback) && store.Survives(func() { in.classify(c) }) {
+	if c == 0 || in.Has(hook.Fallback) && in.reachesFallback(c) {
 		return 0, clock.StuckWait{}
 	}
 	for _, cover := range in.Covers {
@@ -44,4 +45,16 @@ func (in *Input) Suspect() (Cell, clock.StuckWait) {
 		}
 	}
 	return c, in.Wall.StuckWait(c, time.Time{})
+}
+
+// reachesFallback reports whether a fallback will take a suspect, which must then go there
+// rather than expire. It never will if a filter or the stamp panics.
+func (in *Input) reachesFallback(c Cell) (reaches bool) {
+	return store.Survives(func() {
+		h := in.classify(c).hooks
+		reaches = h != nil && h.FallsBack
+		if reaches && h.Stamp != nil {
+			h.Stamp(c)
+		}
+	}) && reaches
 }

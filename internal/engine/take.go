@@ -4,7 +4,6 @@ package engine
 
 import (
 	"github.com/joinery/joinery/internal/hook"
-	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/watch"
 )
 
@@ -33,11 +32,11 @@ func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
 	return h
 }
 
-// HandList is Hand for all the values of a list. They are those of a tracker of settled
-// values, which must drop the whole list now, and is not told of them one by one.
-func (in *Input) HandList(why watch.Kind, lists *index.Lists, head Cell, of hook.Tracker, h Handler) Handler {
+// HandAll is Hand for several values, which a tracker of settled values has let go of. The slice
+// must stay as it is until the handler runs.
+func (in *Input) HandAll(why watch.Kind, values []Handle, of hook.Tracker, h Handler) Handler {
 	r := &in.e.hooks.handedList
-	*r = removal{kind: why, hasLists: true, handles: index.AppendList(r.handles[:0], lists, head), from: in, except: of}
+	*r = removal{kind: why, hasLists: true, handles: values, from: in, except: of}
 	in.e.leaving = r
 	return h
 }

@@ -49,8 +49,11 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 		case task.Repair, task.Rebuild:
 			e.restart()
 			return nil, false
-		case task.Replay:
-			progress = e.beginReplay()
+		case task.Suspect:
+			h, progress = run(e.hooks.work[t])
+			e.byDeadline = h != nil
+		case task.TakeOver:
+			progress = e.admitTakenOver()
 		case task.Admit:
 			h, progress = e.admitPutNow()
 		case task.Deadline:
@@ -60,7 +63,7 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 		case task.Silence:
 			h, progress = e.tryUnheard()
 		case task.End:
-			h = e.end()
+			h, progress = e.end()
 		case task.Overrun:
 			progress = e.findOverrun()
 		case task.RunOn: // Step has moved the clock, so this only asks for the task again
@@ -92,11 +95,12 @@ func (e *Engine) Idle() (h Handler, ready bool) {
 	if e.hooks == nil || !e.hooks.worksWhenIdle {
 		return nil, true
 	}
-	return e.doIdleWork()
+	return e.doAny(task.IdleRetryPause, task.BeforeEnd-1)
 }
 
-func (e *Engine) doIdleWork() (h Handler, ready bool) {
-	for t := task.IdleRetryPause; t < task.BeforeEnd; t++ {
+// doAny goes through a range of the tasks that are not asked for, until one does something.
+func (e *Engine) doAny(first, last task.Task) (h Handler, ready bool) {
+	for t := first; t <= last; t++ {
 		if h, progress := run(e.hooks.work[t]); h != nil || progress {
 			return h, false
 		}
@@ -104,10 +108,11 @@ func (e *Engine) doIdleWork() (h Handler, ready bool) {
 	return nil, true
 }
 
-// BeforeEnd is called instead of ending. It returns a handler that must run first, or nil.
-func (e *Engine) BeforeEnd() (h Handler) {
-	if e.hooks != nil {
-		h, _ = run(e.hooks.work[task.BeforeEnd])
+// BeforeEnd is called instead of ending. It reports ready if the selector may end, and is
+// otherwise like Step.
+func (e *Engine) BeforeEnd() (h Handler, ready bool) {
+	if e.hooks == nil {
+		return nil, true
 	}
-	return h
+	return e.doAny(task.BeforeEnd, task.Finish)
 }

@@ -4,6 +4,7 @@ package engine
 // timers that are due.
 
 import (
+	"slices"
 	"time"
 
 	"github.com/joinery/joinery/internal/clock"
@@ -82,7 +83,7 @@ func (e *Engine) startEventTime() {
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		nothingUnseen := in.stamps == nil || !in.stamps.HasUnseen()
-		if in.Ended() && nothingUnseen && (!in.Gated || !in.endNeedsPoll()) {
+		if in.Ended() && nothingUnseen && (!in.Gated || in.Origin != store.Mailbox) {
 			in.setEndSeen()
 			in.MayEnd()
 		} else if in.stamps == nil {
@@ -106,7 +107,13 @@ func (e *Engine) runDue() (h Handler, progress bool) {
 	}
 	if due == nil {
 		due, progress = e.wall.Due()
+	} else if e.watermark.Stepwise && !e.blocked && (e.retry.In != nil || e.backlog != nil && e.backlog.AnyUrgent()) {
+		e.early, e.byDeadline = true, false
+		h, _ = e.offerStored()
+		e.early = false
+		return h, true
 	}
+	e.byDeadline, e.blocked = due != nil, false
 	if due == nil {
 		return nil, progress
 	}
@@ -133,12 +140,17 @@ func (e *Engine) Wakeup() int64 {
 }
 
 // IsLate reports whether an admitted value is past a wall deadline that has been postponed.
-func (in *Input) IsLate(c Cell) bool { return in.e.wall.Postponing() && in.isPastDeadline(c) }
+func (in *Input) IsLate(c Cell) bool { return in.e.wall.Postponing() && in.IsOverdue(c) }
 
-func (in *Input) isPastDeadline(c Cell) bool {
-	cls := in.classOf(c)
-	at, has := cls.hooks.DeadlineOf(c)
-	return has && !cls.stamped && in.e.wall.Reached(at)
+// IsOverdue reports whether an admitted value is past its deadline.
+func (in *Input) IsOverdue(c Cell) bool {
+	h := in.classOf(c).hooks
+	at, has := h.DeadlineOf(c)
+	return has && h.Clock().Reached(at)
+}
+
+func (in *Input) anyOverdue(handles []Handle) bool {
+	return slices.ContainsFunc(handles, func(h Handle) bool { return in.IsOverdue(Cell(h)) })
 }
 
 // SpanOf returns the span of a value in a match. One that may have a stamp is admitted.

@@ -20,7 +20,7 @@ type Cover[H any] struct {
 }
 
 // Traits are what the engine must know of a cover before it has seen a value.
-type Traits uint8
+type Traits uint16
 
 // The traits.
 const (
@@ -34,8 +34,14 @@ const (
 	// Eager has stored values admitted at once, and not when their turn comes to be
 	// offered. It is for a rule under which a later value affects an earlier one.
 	Eager
+	// Collects says that it sets one timer for several values, which must not run before they are
+	// all there. So it calls [Set.TrackFromStart], and in event time what follows from a handler is
+	// offered before the next deadline runs, however far the clock has jumped.
+	Collects
 	// Checks says that it calls [Set.Check].
 	Checks
+	// Holds says that it may call [Set.HoldIf].
+	Holds
 	// Deadlines says that it may call [Set.SetDeadline].
 	Deadlines
 	// NoUserCode says that it calls no function of the user's as values come, wait and leave.
@@ -63,12 +69,15 @@ func (cs Covers[H]) Attach(suitsSlot bool, wall *clock.Clock, event *clock.Sourc
 		}
 	}
 	if fallsBack { // no value will wait, so the other hooks would only cost time
-		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens}
+		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens, FallsBack: true}
 	}
 	var earlier []Tracker
 	for phase, own := range s.Trackers {
 		earlier = append(slices.Clip(own), earlier...)
 		s.OnLeave[phase] = earlier
+	}
+	if s.Resumer != nil {
+		s.OnLeave[Resumed] = append([]Tracker{s.Resumer}, s.OnLeave[Admitted]...)
 	}
 	return s
 }

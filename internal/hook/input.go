@@ -7,6 +7,7 @@ import (
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
 )
 
 // An Input is what rules have attached to one source as a whole. As with a [Set], only the engine
@@ -15,6 +16,8 @@ type Input[H any] struct {
 	scope     scope.Scope
 	traits    Traits // those of all covers
 	delaysEnd []func() bool
+	mayDelay  []func() bool
+	crowded   []func()
 
 	Covers   Covers[H]
 	Wall     clock.Clock
@@ -22,7 +25,7 @@ type Input[H any] struct {
 	IsPaused bool // by any of them
 	AtBound  func()
 	WhenFull []func()
-	AtEnd    []func() H
+	AtEnd    []task.Work[H]
 }
 
 // Scope returns the scope of the source, or nil.
@@ -65,15 +68,30 @@ func (in *Input[H]) HasOwnBound() bool { return in != nil && in.AtBound != nil }
 // OnFull calls tell when the source is full, and a value has just settled or left.
 func (in *Input[H]) OnFull(tell func()) { in.WhenFull = append(in.WhenFull, tell) }
 
-// OnEnd calls next once the source has ended, until it returns nil. It is called again
+// OnCrowded calls makeRoom when a sender has found the source, an actor's mailbox, at its capacity.
+func (in *Input[H]) OnCrowded(makeRoom func()) { in.crowded = append(in.crowded, makeRoom) }
+
+// TellCrowded calls those functions.
+func (in *Input[H]) TellCrowded() {
+	for i := 0; in != nil && i < len(in.crowded); i++ {
+		in.crowded[i]()
+	}
+}
+
+// OnEnd calls next once the source has ended, until it does nothing. It is called again
 // after each Input.MayEnd.
-func (in *Input[H]) OnEnd(next func() H) { in.AtEnd = append(in.AtEnd, next) }
+func (in *Input[H]) OnEnd(next task.Work[H]) { in.AtEnd = append(in.AtEnd, next) }
 
 // DelayEnd keeps the source from being Finished while owes reports that a rule has yet to
 // pass on some of its values. The rule calls Input.MayEnd when it no longer has.
 func (in *Input[H]) DelayEnd(owes func() bool) { in.delaysEnd = append(in.delaysEnd, owes) }
 
-// Finished reports whether no rule delays the end of the source.
-func (in *Input[H]) Finished() bool {
-	return !slices.ContainsFunc(in.delaysEnd, func(owes func() bool) bool { return owes() })
+// DelayEndWhileHeld is DelayEnd for values that another rule holds, and may never release.
+func (in *Input[H]) DelayEndWhileHeld(owes func() bool) { in.mayDelay = append(in.mayDelay, owes) }
+
+// Finished reports whether no rule delays the end of the source. If the selector is about to end,
+// nothing is left that could release a held value, and so those do not count.
+func (in *Input[H]) Finished(aboutToEnd bool) bool {
+	holds := func(owes func() bool) bool { return owes() }
+	return !slices.ContainsFunc(in.delaysEnd, holds) && (aboutToEnd || !slices.ContainsFunc(in.mayDelay, holds))
 }

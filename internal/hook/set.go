@@ -17,11 +17,13 @@ import (
 type Cell = index.Cell
 
 // A Phase is how far a value has got. The comment of package engine explains them.
-type Phase int
+type Phase int8
 
 // The phases.
 const (
-	Admitted Phase = iota
+	Stored Phase = iota - 1 // it waits, and the index has yet to hear of it
+	Admitted
+	Resumed
 	Settled
 	Eligible
 	phases
@@ -33,6 +35,14 @@ type Tracker interface {
 	Remove(Cell)
 }
 
+// A Resumer is a tracker of settled values that can be told of one early.
+type Resumer interface {
+	Tracker
+	// Resume is given a value that an earlier selector has offered, and whose wait has begun. If it reports
+	// that it now tracks the value, Remove is called for that even if it leaves before Add.
+	Resume(Cell) (tracked bool)
+}
+
 // A Set is what rules have attached to one class. Rules call its methods, and only the engine
 // reads its fields.
 type Set[H any] struct {
@@ -42,12 +52,14 @@ type Set[H any] struct {
 	Stamp       func(Cell) time.Time // nil on the wall clock
 	Trackers    [phases][]Tracker
 	OnLeave     [phases][]Tracker // those of each phase, and then those of the earlier ones
+	Resumer     Resumer
 	Checks      []func(Cell) bool
 	Screens     []func(Cell) (H, bool)
 	Holds       []func(Cell) bool
 	Arrivals    []func(Cell) H
 	Deadline    func(Cell) (clock.Instant, bool)
 	AdmitsFirst bool
+	FallsBack   bool // a cover with the trait Fallback takes all the values
 }
 
 // Scope returns the scope of the class.
@@ -58,6 +70,13 @@ func (s *Set[H]) Clock() *clock.Clock { return s.clock }
 
 // Track tells t of each value that reaches a phase, and of each that then leaves it.
 func (s *Set[H]) Track(p Phase, t Tracker) { s.Trackers[p] = append(s.Trackers[p], t) }
+
+// TrackFromStart is Track for settled values. Those that an earlier selector has offered go to Resume
+// before any deadline runs, so that the rule can set the timers that it had there. A class can have one.
+func (s *Set[H]) TrackFromStart(t Resumer) {
+	s.Track(Settled, t)
+	s.Resumer = t
+}
 
 // AdmitFirst has arrivals admitted before they are offered. Otherwise one that matches at
 // once never is. A class with checks, screens or holds needs no such call.

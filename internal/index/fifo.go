@@ -1,5 +1,7 @@
 package index
 
+import "slices"
+
 // A FIFO is a first-in, first-out list that reuses its array. The zero value is empty.
 type FIFO[T any] struct {
 	items []T
@@ -21,6 +23,16 @@ func (q *FIFO[T]) Push(v T) {
 		q.head = 0
 	}
 	q.items = append(q.items, v)
+}
+
+// PushFront makes v the oldest item. Unless one has just been popped, that takes linear time.
+func (q *FIFO[T]) PushFront(v T) {
+	if q.head == 0 {
+		q.items = slices.Insert(q.items, 0, v)
+		return
+	}
+	q.head--
+	q.items[q.head] = v
 }
 
 // Pop removes and returns the oldest item of a list that is not empty.

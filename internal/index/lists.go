@@ -1,5 +1,7 @@
 package index
 
+import "cmp"
+
 // Lists has any number of lists of cells, each cell in at most one. A list is
 // known by its head, the first cell or 0, which the caller keeps. Each operation
 // takes constant time. The zero value is ready for use.
@@ -50,6 +52,19 @@ func (l *Lists) growAndLink(head *Cell, c Cell) {
 	l.link(head, c)
 }
 
+// InsertAfter puts c in a list after a cell that it has, or first if that is 0.
+func (l *Lists) InsertAfter(head *Cell, after, c Cell) {
+	// The list is circular, so to append to the list that begins at a cell is to go before that.
+	before := *head
+	if after != 0 {
+		before = cmp.Or(l.Next(*head, after), *head)
+	}
+	l.Push(&before, c)
+	if after == 0 {
+		*head = c
+	}
+}
+
 // Remove takes c out of a list that has it.
 func (l *Lists) Remove(head *Cell, c Cell) {
 	if int(c) >= len(l.links) { // it has no links, so it is alone
@@ -77,6 +92,14 @@ func (l *Lists) Next(head, c Cell) Cell {
 		return 0
 	}
 	return l.links[c].next
+}
+
+// Prev returns the cell before c in a list, or 0.
+func (l *Lists) Prev(head, c Cell) Cell {
+	if c == head {
+		return 0
+	}
+	return l.links[c].prev
 }
 
 // Last returns the last cell of a list that is not empty.

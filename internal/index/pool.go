@@ -22,6 +22,9 @@ type Pool struct {
 	generalLent int
 	typedLent   map[reflect.Type]int
 	arraysLent  int
+
+	// Round counts the calls of Reclaim, by which a borrower can tell what it has written itself.
+	Round uint32
 }
 
 // Reclaim takes back all that was lent.
@@ -29,6 +32,7 @@ func (p *Pool) Reclaim() {
 	p.generalLent = 0
 	p.typedLent = nil
 	p.arraysLent = 0
+	p.Round++
 }
 
 // Column lends a column for the cells of one dynamic type, or for any if that is nil.

@@ -44,6 +44,9 @@ func (m *Member) join(s *Set, owner Poller, ch channel) {
 // Owner returns the Poller that was given when m joined its set, or nil.
 func (m *Member) Owner() Poller { return m.owner }
 
+// Set returns the set that m has joined, or nil.
+func (m *Member) Set() *Set { return m.set }
+
 // Poll has the owner do the member's operation.
 func (m *Member) Poll() bool { return m.owner.Poll() }
 
@@ -176,6 +179,15 @@ func (m *Member) Wake() {
 		return
 	}
 }
+
+// Rouse undoes Sleep, for a member that is not paused and that its queue has forgotten.
+func (m *Member) Rouse() {
+	m.asleep = false
+	m.set.ready.push(m)
+}
+
+// WasEmpty reports whether the queue was found empty, and the set has heard of no change since.
+func (m *Member) WasEmpty() bool { return m.asleep }
 
 // HasSlept reports whether the queue may still have m as its waker, or be calling it.
 func (m *Member) HasSlept() bool { return m.slept }

@@ -49,6 +49,9 @@ func (q *Queue[T]) SetBound(limit int) {
 	q.bounded = true
 }
 
+// Bounded reports whether SetBound has been called.
+func (q *Queue[T]) Bounded() bool { return q.bounded }
+
 // takePlace takes a place for a new value, or returns why it cannot. The caller holds q.mu.
 func (q *Queue[T]) takePlace() error {
 	if q.closed {
@@ -69,6 +72,7 @@ func (q *Queue[T]) takePlace() error {
 func (q *Queue[T]) crowd() {
 	q.bound.crowded = true
 	q.wake()
+	q.alert()
 }
 
 // Remind makes the next Refill report Crowded if q is at its bound. It is for when a

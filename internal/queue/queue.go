@@ -41,6 +41,8 @@ type Queue[T any] struct {
 	full   [][]T // the chunks between out and in, oldest first
 	spare  []T   // a chunk that has been read, kept for reuse
 	inFull int   // the number of values in full
+	// lookout is set while a reader that may be taking no values waits to hear of other changes.
+	lookout Waker
 
 	bounded bool // bound != nil, for the reader to test on its own cache line
 	out     []T  // the oldest values, which the reader has to itself
@@ -70,6 +72,7 @@ func (q *Queue[T]) push(v T) {
 	q.in = append(q.in, v)
 	if q.ended.Load() {
 		q.ended.Store(false)
+		q.alert()
 	}
 }
 
@@ -92,6 +95,7 @@ func (q *Queue[T]) Close() {
 	if q.bound != nil {
 		q.bound.refuseAll()
 	}
+	q.alert()
 	q.unlockAndWake()
 }
 
@@ -181,13 +185,19 @@ func (q *Queue[T]) refill(w Waker) Finding {
 // and nothing has been put since. It takes no lock.
 func (q *Queue[T]) SeemsEnded() bool { return q.ended.Load() }
 
-// Forget withdraws w if it is waiting to be woken.
-func (q *Queue[T]) Forget(w Waker) {
+// Forget withdraws w if it is waiting to be woken, and reports whether it was.
+func (q *Queue[T]) Forget(w Waker) bool {
 	q.mu.Lock()
-	if q.sleeper == w {
+	defer q.mu.Unlock()
+	switch w {
+	case q.sleeper:
 		q.sleeper = nil
+	case q.lookout:
+		q.lookout = nil
+	default:
+		return false
 	}
-	q.mu.Unlock()
+	return true
 }
 
 // State returns the number of values queued and whether q is closed.
@@ -240,4 +250,5 @@ func (q *Queue[T]) Delete(positions []int) {
 	q.full, q.inFull = nil, 0
 	q.spare = nil
 	q.in = nil
+	q.alert()
 }

@@ -51,8 +51,11 @@ func (p *pass) begin(due clock.Instant) bool {
 			p.quotas.Push(quota{in, store.ViaChannel, lens[store.ViaChannel] + 1})
 		}
 		// The value of a Signal comes through its queue, once its close has been received.
-		if n := lens[store.ViaQueue]; n > 0 || in.Open && in.Origin == store.Signal {
-			p.quotas.Push(quota{in, store.ViaQueue, max(n, 1)})
+		if in.Open && in.Origin == store.Signal {
+			lens[store.ViaQueue]++
+		}
+		if n := lens[store.ViaQueue]; n > 0 {
+			p.quotas.Push(quota{in, store.ViaQueue, n})
 		}
 	}
 	p.e.Ask(task.ReceiveEarly)

@@ -37,6 +37,8 @@ type expiries struct {
 	// By cell, and only for values that an ExpireAt covers.
 	queueOf *[]int32         // its place in queues plus one, or 0 for no deadline
 	named   *[]clock.Instant // the deadline, if it is one that the value has named
+
+	ages [2]*ageQueue // by the number of the clock; nil until a value needs it
 }
 
 // An expiry is one rule within a selector.
@@ -65,6 +67,7 @@ type lifetime struct {
 	shortest *expiry      // of those with a duration
 	naming   []*expiry    // those with At
 	only     *expiryQueue // that of all its values, if no rule has At; nil before the first
+	aged     bool         // an ageQueue has its values
 }
 
 // expirer does the tasks of all the Expire rules of a selector.
@@ -99,16 +102,18 @@ func (x *expiry) cover(h *engine.Hooks) {
 		h.Track(hook.Admitted, l)
 		h.SetDeadline(l.deadline)
 	})
-	if x.At == nil {
-		if l.shortest == nil || x.After < l.shortest.After {
-			l.shortest = x
+	if x.At != nil {
+		l.naming = append(l.naming, x)
+		h.AdmitFirst() // its deadline may have passed before it came
+		if len(l.naming) == 1 && l.clock.MayPostpone() {
+			h.OnArrival(l.expireIfPast)
 		}
-		return
+	} else if l.shortest == nil || x.After < l.shortest.After {
+		l.shortest = x
 	}
-	l.naming = append(l.naming, x)
-	h.AdmitFirst() // its deadline may have passed before it came
-	if len(l.naming) == 1 && l.clock.MayPostpone() {
-		h.OnArrival(l.expireIfPast)
+	if l.shortest != nil && len(l.naming) > 0 && !l.aged && x.all.in.KeepsStats() {
+		l.aged = true
+		h.Track(hook.Admitted, x.all.agesOn(l.clock))
 	}
 }
 
@@ -217,7 +222,7 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 	q.order.Lists = &all.column.Lists
 	q.order.Less = func(a, b Cell) bool { return q.deadline(a).Before(q.deadline(b)) }
 	if x.At == nil {
-		q.oldest = all.in.ReportOldest(k, q.firstBegan)
+		q.oldest = all.in.ReportOldest(k, func() (clock.Instant, bool) { return firstBegan(k, &q.order, &q.queue) })
 	}
 	all.queues = append(all.queues, q)
 	return q
@@ -253,11 +258,12 @@ func (q *expiryQueue) add(c Cell) {
 	}
 }
 
-func (q *expiryQueue) firstBegan() (at clock.Instant, waits bool) {
-	if q.queue.Empty() {
+// firstBegan returns when the first value of a queue began to wait, if it has any.
+func firstBegan(k *clock.Clock, order *index.Order, q *index.Queue) (at clock.Instant, waits bool) {
+	if q.Empty() {
 		return at, false
 	}
-	return q.clock.Began(q.order.First(&q.queue)), true
+	return k.Began(order.First(q)), true
 }
 
 // Next implements engine.Alarm.
@@ -272,6 +278,39 @@ func (q *expiryQueue) Next() (d clock.Deadline, has bool) {
 func (q *expiryQueue) OnDue() engine.Handler { return q.expire(q.order.First(&q.queue)) }
 
 func (x *expiry) expire(c Cell) engine.Handler { return x.all.in.Hand(watch.Expired, c, x.Handler) }
+
+// An ageQueue shows the stats the longest wait of the values that both an Expire and an ExpireAt
+// cover. The queue that such a value is in may be in order of named deadlines, and cannot.
+type ageQueue struct {
+	clock  *clock.Clock
+	queue  index.Queue
+	order  index.Order
+	oldest stats.Oldest
+}
+
+func (all *expiries) agesOn(k *clock.Clock) *ageQueue {
+	if q := all.ages[k.Number()]; q != nil {
+		return q
+	}
+	q := &ageQueue{clock: k}
+	q.order.Lists = &all.in.Pool().Column(nil).Lists
+	q.order.Less = func(a, b Cell) bool { return k.Began(a).Before(k.Began(b)) }
+	q.oldest = all.in.ReportOldest(k, func() (clock.Instant, bool) { return firstBegan(k, &q.order, &q.queue) })
+	all.ages[k.Number()] = q
+	return q
+}
+
+// Add implements hook.Tracker.
+func (q *ageQueue) Add(c Cell) {
+	q.order.Add(&q.queue, c)
+	q.oldest.Changed(true)
+}
+
+// Remove implements hook.Tracker.
+func (q *ageQueue) Remove(c Cell) {
+	q.order.Remove(&q.queue, c)
+	q.oldest.Changed(!q.queue.Empty())
+}
 
 // expireAhead lets the values of a full source, whose own stamps cannot move the event
 // clock, expire by the time of the others. Without it the source would stay full.

@@ -6,8 +6,8 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// Limit describes Source.Limit. It only stops the channel. The rules that can make room
-// again are told by the engine that the input is full.
+// Limit describes Source.Limit. It stops the channel, or the queue of a source that has none.
+// The rules that can make room again are told by the engine that the input is full.
 type Limit struct {
 	On
 	repeatable
@@ -25,6 +25,7 @@ type limit struct {
 func (r *Limit) Attach(in *engine.Input) {
 	l := scope.Shared(in.Scope(), func(l *limit) {
 		*l = limit{in: in, n: r.N, pause: store.Pause{Full: true, Reason: l.reason}}
+		l.pause.Queue = in.Origin == store.Mailbox || in.Origin == store.Values
 		in.AddPause(&l.pause)
 	})
 	l.n = min(l.n, r.N)
@@ -32,7 +33,7 @@ func (r *Limit) Attach(in *engine.Input) {
 }
 
 // check leaves a closed channel alone, which has no sender to block.
-func (l *limit) check() { l.pause.Set(l.in.Open && l.in.Live >= l.n) }
+func (l *limit) check() { l.pause.Set((l.in.Open || l.pause.Queue) && l.in.Live >= l.n) }
 
 // reason need not look at the wall clock: with a timer there, the selector has not stalled.
 func (l *limit) reason() string {

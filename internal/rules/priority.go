@@ -9,6 +9,7 @@ import (
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
 )
 
 // Priority describes Source.Priority.
@@ -17,13 +18,27 @@ type Priority struct {
 	Less func(a, b Cell) bool // by the user's comparison, and then by age
 }
 
-// A priority has the admitted values of a view in a queue for each key. It holds all but
+// A priority has the values of a view in a queue for each key. It holds all but
 // the first of a queue, so no table or matcher need know of the order.
+//
+// A value that unseats the first costs that one its age. So it enters its queue only when it is known
+// to be of use: an arrival when it is offered, and any other in task.Contend.
 type priority struct {
 	*Priority
-	in    *engine.Input
-	byKey match.ByKey[rivals]
-	order index.Order
+	in       *engine.Input
+	byKey    match.ByKey[rivals]
+	order    index.Order
+	arrival  Cell   // the admitted arrival that is yet to enter, or 0
+	outside  []bool // by cell, for the other values that are
+	entrants *entrants
+}
+
+// entrants has the values of a selector for task.Contend.
+type entrants struct{ index.FIFO[entrant] }
+
+type entrant struct {
+	engine.Ref
+	of *priority
 }
 
 // rivals is the values of one key.
@@ -39,7 +54,7 @@ type prioritised struct{}
 func (r *Priority) Attach(in *engine.Input) {
 	addImportance(in, importance{r.View, r.Less})
 	var p *priority // nil until a value needs it
-	in.Cover(engine.Cover{View: r.View, Traits: hook.Eager, Attach: func(h *engine.Hooks) {
+	in.Cover(engine.Cover{View: r.View, Traits: hook.Eager | hook.Holds, Attach: func(h *engine.Hooks) {
 		scope.Shared(h.Scope(), func(*prioritised) {
 			if p == nil {
 				p = r.newPriority(in)
@@ -53,13 +68,57 @@ func (r *Priority) Attach(in *engine.Input) {
 func (r *Priority) newPriority(in *engine.Input) *priority {
 	p := &priority{Priority: r, in: in, byKey: match.NewByKey[rivals](in.Column(r.View), r.View.Keys)}
 	p.order = index.Order{Lists: &p.byKey.Lists, Less: r.Less}
+	p.entrants = scope.Shared(in.Engine().Scope(), func(es *entrants) { in.Engine().On(task.Contend, es.contend) })
 	return p
 }
 
-func (p *priority) isBehind(c Cell) bool { return p.byKey.Of(c).first != c }
+func (p *priority) isBehind(c Cell) bool {
+	if p.leaveOutside(c) {
+		p.enter(c)
+	}
+	return p.byKey.Of(c).first != c
+}
 
 // Add implements hook.Tracker.
 func (p *priority) Add(c Cell) {
+	if p.arrival == 0 && p.in.IsArriving(c) {
+		p.arrival = c
+		return
+	}
+	*index.At(&p.outside, c) = true
+	p.entrants.Push(entrant{p.in.Ref(c), p})
+	p.in.Engine().Ask(task.Contend)
+}
+
+// leaveOutside reports whether a value was yet to enter, which it no longer is.
+func (p *priority) leaveOutside(c Cell) bool {
+	if c == p.arrival {
+		p.arrival = 0
+		return true
+	}
+	if int(c) >= len(p.outside) || !p.outside[c] {
+		return false
+	}
+	p.outside[c] = false
+	return true
+}
+
+// contend lets values enter before their turns, so that the first of all that wait is known.
+// One that has come too late is left to its deadline.
+func (es *entrants) contend() (h engine.Handler, progress bool) {
+	for ; es.Len() > 0; progress = true {
+		v := es.Pop()
+		if !v.Present() || v.In.DismissIfGone(v.Cell) || v.In.IsOverdue(v.Cell) && !v.In.WasOffered(v.Cell) {
+			continue
+		}
+		v.In.Accuse(v.Cell)
+		v.of.isBehind(v.Cell)
+		v.In.Accuse(0)
+	}
+	return nil, progress
+}
+
+func (p *priority) enter(c Cell) {
 	same := p.byKey.Enter(c)
 	p.order.Add(&same.queue, c)
 	switch {
@@ -73,6 +132,9 @@ func (p *priority) Add(c Cell) {
 
 // Remove implements hook.Tracker.
 func (p *priority) Remove(c Cell) {
+	if p.leaveOutside(c) {
+		return
+	}
 	same := p.byKey.Of(c)
 	p.order.Remove(&same.queue, c)
 	if same.first != c {

@@ -68,6 +68,7 @@ func (r *SendTo) Attach(in *engine.Input) {
 		ss.e = e
 		ss.outboxes = map[store.ViewID]*outbox{}
 		e.On(task.Send, ss.try)
+		e.On(task.Between, ss.try)
 		e.Blocker = ss
 	})
 	o := ss.outboxes[r.View.ID()]
@@ -81,15 +82,37 @@ func (r *SendTo) Attach(in *engine.Input) {
 func (ss *sends) newOutbox(in *engine.Input, view *store.View) *outbox {
 	o := &outbox{sends: ss, in: in}
 	// A value that was held becomes eligible late, and must still go before newer ones.
-	o.order.Less = func(a, b Cell) bool { return in.Seq[a] < in.Seq[b] }
+	o.order.Less = in.Older
+	unsent := &valueCount{in: in}
 	in.DelayEnd(func() bool { return o.first != 0 })
+	in.DelayEndWhileHeld(func() bool { return unsent.n > 0 })
 	in.Cover(engine.Cover{View: view, Traits: hook.Takes | hook.Accepts, Attach: func(h *engine.Hooks) {
 		if o.order.Lists == nil {
 			o.order.Lists = &in.Column(view).Lists
 		}
 		h.Track(hook.Eligible, o)
+		if in.Has(hook.Holds) {
+			h.Track(hook.Settled, unsent)
+		}
 	}})
 	return o
+}
+
+// A valueCount counts the settled values of an outbox's view, of which some may be held.
+type valueCount struct {
+	in *engine.Input
+	n  int
+}
+
+// Add implements hook.Tracker.
+func (vc *valueCount) Add(Cell) { vc.n++ }
+
+// Remove implements hook.Tracker.
+func (vc *valueCount) Remove(Cell) {
+	vc.n--
+	if vc.n == 0 {
+		vc.in.MayEnd()
+	}
 }
 
 // Add implements hook.Tracker.
@@ -100,10 +123,11 @@ func (o *outbox) Add(c Cell) {
 		o.first, o.newest = c, seq
 		o.activate()
 		o.order.Append(&o.queue, c)
-	case seq > o.newest:
+	case seq > o.newest && !o.in.MayHaveOvertaken(c):
 		o.newest = seq
 		o.order.Append(&o.queue, c)
 	default:
+		o.newest = max(o.newest, seq)
 		o.order.Add(&o.queue, c)
 		o.first = o.order.First(&o.queue)
 	}

@@ -95,9 +95,7 @@ func (gs *gates) retryOne() (h engine.Handler, progress bool) {
 func (gs *gates) retryAll() (h engine.Handler, progress bool) {
 	for _, g := range gs.all {
 		wasShut := g.pause.On()
-		if g.update() {
-			progress = progress || wasShut
-		} else if g.in.LookForEnd() {
+		if isShut := !g.update(); isShut != wasShut {
 			progress = true
 		}
 	}

@@ -145,6 +145,13 @@ func (b *Board) Restart(s *Source, waiting int64) {
 	s.oldest = nil
 }
 
+// Receive counts as received one of the values that Restart was told of.
+func (b *Board) Receive(s *Source) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	s.inherited--
+}
+
 // Detach is called when the selector drops its index. The gauges go on showing how it was
 // left, but no longer refer to it, which they would keep from being collected.
 func (b *Board) Detach() {

@@ -15,9 +15,10 @@ type Buffer[T any] struct {
 	Queue queue.Queue[T] // first, so that no other field shares its writers' cache line
 	Vals  []T            // the ring, by cell
 	Store
-	recv   mux.Recv[T] // the channel's member of the selector's set
-	reader mux.Member  // the queue's member
-	counts *typeCounts // nil unless queued values have been counted by type
+	recv    mux.Recv[T] // the channel's member of the selector's set
+	reader  mux.Member  // the queue's member
+	lookout *lookout[T] // nil unless the selector may pause the queue
+	counts  *typeCounts // nil unless queued values have been counted by type
 
 	// These are here to save a new source two allocations.
 	whole Typed[T]  // the view that New returns

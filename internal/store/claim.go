@@ -61,8 +61,7 @@ func (b *Buffer[T]) putNow(v T) {
 	b.Vals[b.Next] = v
 	b.Staged = true
 	if c := b.Owner.Load(); c == nil || !c.Claimant.Insert(c.Input) {
-		b.Last[ViaQueue] = max(b.Newest(), b.Floor) + 1
-		b.Commit(b.Last[ViaQueue])
+		b.Commit(b.numberUnheard())
 	}
 }
 

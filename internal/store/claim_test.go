@@ -114,7 +114,8 @@ func TestTheStoreMakesTheChangeIfTheClaimantHasLetGo(t *testing.T) {
 
 func TestPutNowIsNewerThanAllThatTheLastSelectorSaw(t *testing.T) {
 	v := mailbox[int]()
-	v.Store.Floor = 40
+	store.Share([]*store.Store{v.Store, mailbox[int]().Store})
+	v.Store.Counter.Raise(40)
 	cells := wait(v, 1, 2)
 	require.EqualValues(t, 41, v.Store.Seq[cells[0]])
 	require.EqualValues(t, 42, v.Store.Seq[cells[1]])

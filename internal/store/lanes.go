@@ -8,7 +8,7 @@ import (
 	"github.com/joinery/joinery/internal/index"
 )
 
-// A Lane lists the waiting values of one dynamic type, oldest first. With lanes,
+// A Lane lists the waiting values of one dynamic type, by sequence number. With lanes,
 // a selector or a view pays nothing for the types that it has no use for.
 //
 // The ring itself is not in order of age, and most sources never need that order: only
@@ -30,6 +30,13 @@ func (l *Lane) Rewind() { l.Cursor = l.head }
 
 // Advance moves the cursor to the next value, or to 0.
 func (l *Lane) Advance() { l.Cursor = l.lists.Next(l.head, l.Cursor) }
+
+func (l *Lane) last() Cell {
+	if l.head == 0 {
+		return 0
+	}
+	return l.lists.Last(l.head)
+}
 
 // lanes is all the lanes of a store. Unless the element type is an interface there is
 // just one, and byType and ofCell are nil.
@@ -96,7 +103,7 @@ func (st *Store) Lanes() []*Lane {
 			cells = append(cells, Cell(c))
 		}
 	}
-	for _, c := range st.byAge(cells) {
+	for _, c := range st.bySeq(cells) {
 		ls.add(st, c)
 	}
 	st.lanes = ls
@@ -109,20 +116,42 @@ func (st *Store) Cells(wanted func(reflect.Type) bool) (cells []Cell) {
 	for _, l := range st.Lanes() {
 		if l.Len > 0 && wanted(l.Type) {
 			used++
-			cells = slices.Grow(cells, l.Len)
-			for c := l.head; c != 0; c = l.lists.Next(l.head, c) {
-				cells = append(cells, c)
-			}
+			cells = index.AppendList(slices.Grow(cells, l.Len), l.lists, l.head)
 		}
 	}
-	if used > 1 {
-		return st.byAge(cells)
+	if used > 1 || st.lastOvertaker != 0 {
+		slices.SortFunc(cells, st.CompareAges)
 	}
 	return cells
 }
 
-// byAge sorts cells in place, oldest value first.
-func (st *Store) byAge(cells []Cell) []Cell {
+// OfferedCells is Cells for the values that were offered, and whose waits may have been timed. It
+// does not look at the newer ones.
+func (st *Store) OfferedCells(wanted func(reflect.Type) bool) (cells []Cell) {
+	if st.Notes == nil {
+		return nil
+	}
+	for _, l := range st.Lanes() {
+		if l.Len == 0 || !wanted(l.Type) {
+			continue
+		}
+		for c := l.head; c != 0 && st.Seq[c] < min(st.Offered, st.Notes.Begun); c = l.lists.Next(l.head, c) {
+			if !st.HasOvertaken(c) {
+				cells = append(cells, c)
+			}
+		}
+	}
+	for c := range st.Overtakers() {
+		if st.WasOffered(c) && (st.lanes.byType == nil || wanted(st.TypeOf(c))) {
+			cells = append(cells, c)
+		}
+	}
+	slices.SortFunc(cells, st.CompareAges)
+	return cells
+}
+
+// bySeq sorts cells in place, lowest sequence number first.
+func (st *Store) bySeq(cells []Cell) []Cell {
 	slices.SortFunc(cells, func(a, b Cell) int { return cmp.Compare(st.Seq[a], st.Seq[b]) })
 	return cells
 }

@@ -24,6 +24,9 @@ func (st *Store) Listen(set *mux.Set, via Inlet, tag any) {
 // source but a Mailbox usually is. It may report false for such a queue until that is polled.
 func (st *Store) QueueSeemsEnded() bool { return st.typed.seemsEnded() }
 
+// HasCapacity reports whether senders can find the queue full.
+func (st *Store) HasCapacity() bool { return st.typed.bounded() }
+
 // ListensToQueue reports whether Listen has been called for the queue.
 func (st *Store) ListensToQueue() bool { return st.typed.member(ViaQueue).Owner() != nil }
 
@@ -45,11 +48,14 @@ func (st *Store) Gate(open func() bool) {
 // Pause stops the receiving from one inlet, or starts it again if paused is false.
 func (st *Store) Pause(via Inlet, paused bool) {
 	m := st.typed.member(via)
-	if paused {
-		m.Pause()
-	} else {
+	if !paused {
 		m.Unpause()
+		return
 	}
+	if via == ViaQueue && m.Active() && !st.Open && !m.WasEmpty() { // its last value may have been taken
+		st.typed.alertLookout()
+	}
+	m.Pause()
 }
 
 // Fetch polls one inlet out of turn, unless it is paused or known to be empty. It reports
@@ -111,9 +117,15 @@ func (b *Buffer[T]) listen(set *mux.Set, via Inlet) *mux.Member {
 
 func (b *Buffer[T]) seemsEnded() bool { return b.Queue.SeemsEnded() }
 
+func (b *Buffer[T]) bounded() bool { return b.Queue.Bounded() }
+
 func (b *Buffer[T]) unlisten() {
 	if b.reader.HasSlept() {
 		b.Queue.Forget(&b.reader)
+	}
+	if b.lookout != nil {
+		b.Queue.Forget(&b.lookout.Member)
+		b.lookout = nil
 	}
 	b.recv.Member = mux.Member{}
 	b.reader = mux.Member{}

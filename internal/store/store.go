@@ -75,9 +75,14 @@ type Store struct {
 
 	Last  [2]uint64 // by inlet: the sequence number of the last value that came from it
 	Taken [2]uint64 // by inlet: how many values have been received or drained from it
-	// Floor is the highest sequence number that the last selector gave a value of any of
-	// its sources. A PutNow between selectors goes above it, to be newer than all those.
-	Floor uint64
+	// Counter is shared with the stores that it has shared a selector with, or is nil.
+	Counter *Counter
+	// Unheard is the lowest sequence number that PutNow has given out while no selector had the
+	// store, or 0. The values from there on are yet to arrive in one.
+	Unheard uint64
+	// Offered is the sequence number below which some selector has offered all values but overtakers.
+	Offered       uint64
+	lastOvertaker uint64 // no value with a higher sequence number is among Notes.overtakers
 
 	// Since has, by cell, the wall time at which the value began to wait, or 0. The engine
 	// fills it in for values with a deadline. It is here so that the next selector does
@@ -113,6 +118,7 @@ type Store struct {
 type Notes struct {
 	Columns index.Pool // arrays by cell, for the next index to reuse; Shrink drops them
 	Time    any        // how far the source's event time has come
+	Turns
 
 	// A suspect is a value on which a filter, key, stamp or guard has panicked. It still
 	// waits, and may do the same to the next selector.
@@ -135,7 +141,11 @@ type typed interface {
 	member(via Inlet) *mux.Member
 	listen(set *mux.Set, via Inlet) *mux.Member
 	seemsEnded() bool
+	bounded() bool
 	unlisten()
+	keepLookout()
+	alertLookout()
+	takeQueued(wanted func(Cell) bool, take func(Cell))
 	lens() (channel, queued int, closed bool)
 	queuedTypes() map[reflect.Type]int
 	dropQueued(positions []int)
@@ -302,6 +312,7 @@ func (st *Store) pack() {
 	st.lanes = nil
 	if st.Notes != nil {
 		st.Notes.Columns = index.Pool{}
+		st.followCells()
 	}
 }
 

@@ -15,9 +15,9 @@ func (st *Store) Blame(c Cell, now int64) {
 	notes.Panics++
 }
 
-// Acquit is called when the value with a sequence number has been offered with no panic.
-func (st *Store) Acquit(seq uint64) {
-	if st.Notes != nil && st.Notes.Suspect == seq {
+// acquit is called when the value with a sequence number has been offered with no panic.
+func (st *Store) acquit(seq uint64) {
+	if st.Notes.Suspect == seq {
 		st.Notes.Stuck = false
 		st.Notes.SuspectSince = 0
 	}

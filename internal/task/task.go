@@ -14,16 +14,17 @@ type Task uint8
 // The engine does those marked * itself. Rules do the others, through Engine.On.
 const (
 	// The index is made whole.
-	Repair  Task = iota // * a panic in Drain has left it half changed
-	Suspect             // a value that made user code panic goes, if its time is up
-	Replay              // * the values taken over are admitted, and their replay begins
-	Admit               // * the values of PutNow are admitted
+	Repair   Task = iota // * a panic in Drain has left it half changed
+	Suspect              // a value that made user code panic goes, if its time is up
+	TakeOver             // * the values taken over are admitted, if a rule must know of them before their turns
+	Admit                // * so are the values of PutNow
+	Contend              // those of both sorts that are still of use compete with the others
 
 	// What follows from the last value is done before time can take that value away.
 	Complete // it has completed a group, which goes
 	Overflow // it has made too many, of which one goes
 
-	// No value is offered while a deadline has passed.
+	// No value is offered while a deadline has passed, but see hook.Collects.
 	Deadline // * a timer that is due runs: in event time first, and then in wall time
 	Rebuild  // * the index is far too large or has run out of ranks, and is built again
 	Offer    // * a value of the backlog is offered
@@ -42,12 +43,17 @@ const (
 	RetryPause   // one paused source may go on, however busy the others are
 	RunOn        // * event time goes with wall time, so each step must move it
 
-	// These are not asked for. They run whenever no source has a value.
+	// This is not asked for. It runs before each value that is in line, as Send does before an arrival.
+	Between
+
+	// Nor are these. They run whenever no source has a value.
 	IdleRetryPause // every paused source may go on
+	IdleSweep      // a full mailbox that is paused gives up the queued values that are of no use
 	IdleFlush      // a group goes whose source has nothing more that can be received
 
-	// Nor is this, which runs instead of ending the call.
-	BeforeEnd // no source can deliver, and the selector is about to end
+	// Nor are these, which run instead of ending the call, when no source can deliver.
+	BeforeEnd // values are passed on whose source could not say that it had ended
+	Finish    // the rules for the end of a source stop waiting for values that are held
 
 	count
 )

@@ -1,0 +1,243 @@
+package backlog
+
+// How a backlog leaves its order in the stores, and how the next one takes it up.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
+)
+
+// afterPutNow, as the Seq of a turn, marks that of a value that was released and not yet offered.
+const afterPutNow = math.MaxUint64 - 1
+
+// earlier is the state of a backlog that is going through the turns of an earlier one.
+type earlier struct {
+	ahead    index.Heap[*turnAhead] // the overtakers and promotions that the line has yet to reach
+	promoted map[Ref]store.Turn     // the values that have a promotion there
+	// Resume is the front of the line at which the earlier selector stopped, or 0 once this one has
+	// done anything that that did not. Until then, what follows from a deadline has its turn there.
+	resume     uint64
+	unfinished store.Turn // see store.Turns; zero once the line has got there
+}
+
+type turnAhead struct {
+	index.Place
+	Item
+	at store.Turn
+}
+
+// Before implements index.Item.
+func (t *turnAhead) Before(u *turnAhead) bool {
+	if order := t.at.Compare(u.at); order != 0 {
+		return order < 0
+	}
+	return t.Input < u.Input
+}
+
+// TakeOver takes up the turns that the stores remember.
+func (b *Backlog) TakeOver() {
+	b.resume = *b.seq + 1
+	for i, st := range b.stores {
+		if st.Unheard != 0 {
+			b.resume = min(b.resume, st.Unheard)
+		}
+		if st.Notes != nil {
+			b.takeOverFrom(int32(i), st)
+		}
+	}
+}
+
+func (b *Backlog) takeOverFrom(input int32, st *store.Store) {
+	turns := &st.Notes.Turns
+	if turns.Front != 0 && st.Live > 0 {
+		b.resume = min(b.resume, turns.Front)
+		if turns.Unfinished.Compare(b.unfinished) > 0 {
+			b.unfinished = turns.Unfinished
+		}
+	}
+	for c := range st.Overtakers() {
+		b.ahead.Put(&turnAhead{Item: Item{Ref: Ref{Input: input, Cell: c, Seq: st.Seq[c]}}, at: st.TurnOf(c)})
+	}
+	for _, p := range turns.Promotions {
+		p.Input = input
+		b.promotions.count = max(b.promotions.count, p.Turn.Nth)
+		if b.has(p.Ref) {
+			b.promoteAt(p.Ref, p.Turn)
+		}
+	}
+	turns.Promotions, turns.Front, turns.Unfinished = nil, 0, store.Turn{}
+}
+
+func (b *Backlog) promoteAt(r Ref, turn store.Turn) {
+	if b.promoted == nil {
+		b.promoted = map[Ref]store.Turn{}
+	}
+	b.promoted[r] = turn
+	b.ahead.Put(&turnAhead{Item: Item{Ref: r, Released: true, turn: turn}, at: turn})
+}
+
+// AwaitsPromotion reports whether a value has a second turn to come, and so was held at its first.
+func (b *Backlog) AwaitsPromotion(r Ref) bool {
+	_, found := b.promoted[r]
+	return found
+}
+
+// isCatchingUp reports whether values are in line that the earlier selector had offered.
+func (b *Backlog) isCatchingUp() bool { return b.resume != 0 && b.front() < b.resume }
+
+// Diverge is called when the selector does something that the earlier one cannot have done.
+func (b *Backlog) Diverge() { b.resume = 0 }
+
+// later adds a value that follows from a deadline, while the backlog is catching up.
+func (b *Backlog) later(it Item, turn store.Turn) {
+	b.ahead.Put(&turnAhead{Item: it, at: turn})
+	if b.unfinished == (store.Turn{}) || b.unfinished.Seq == afterPutNow {
+		b.unfinished = store.Turn{Before: turn.Before, Seq: turn.Seq - 1}
+	}
+}
+
+// ReleaseLater is ReleaseByDeadline for a value that an earlier selector has held, and that is yet
+// to be offered in this one.
+func (b *Backlog) ReleaseLater(r Ref) {
+	if b.resume == 0 {
+		return
+	}
+	if b.unfinished == (store.Turn{}) {
+		b.unfinished = store.Turn{Before: b.resume, Seq: afterPutNow}
+	}
+	turn := b.unfinished
+	b.promotions.count++
+	turn.Nth = b.promotions.count
+	b.promoteAt(r, turn)
+}
+
+// admitEarlier makes the overtakers and promotions urgent that the line has reached.
+func (b *Backlog) admitEarlier() {
+	if len(b.ahead) > 0 || b.unfinished.Before != 0 {
+		b.admitUpTo(b.front())
+	}
+}
+
+func (b *Backlog) admitUpTo(front uint64) {
+	if b.unfinished.Before <= front {
+		b.unfinished = store.Turn{}
+	}
+	for len(b.ahead) > 0 && b.ahead[0].at.Before <= front {
+		t := b.ahead[0]
+		b.ahead.Remove(t)
+		switch {
+		case !t.Released:
+			b.putNow.Push(t.Item)
+		case b.promoted[t.Ref] != t.at: // it has been promoted again
+		case t.at.Seq == afterPutNow:
+			delete(b.promoted, t.Ref)
+			b.released.Push(t.Ref)
+		default:
+			delete(b.promoted, t.Ref)
+			b.putNow.Push(t.Item)
+		}
+	}
+}
+
+// Leave has the stores remember the backlog, which cannot be used again. IsHeld reports whether a
+// value that was released has not been offered since. It returns the sequence number below which
+// the values have had their turns, but for overtakers.
+func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
+	b.admitEarlier()
+	front, next := b.front(), b.position()
+	owe := func(turn store.Turn) {
+		if b.unfinished == (store.Turn{}) {
+			b.unfinished = turn
+		}
+	}
+	promote := func(r Ref, turn store.Turn) {
+		if b.has(r) && isHeld(r) {
+			owe(turn)
+			b.promotions.count++
+			turn.Nth = b.promotions.count
+			b.promotions.add(b, r, turn)
+		}
+	}
+	for _, r := range b.prompt.Items() {
+		promote(r, next)
+	}
+	for _, it := range b.putNow.Items() {
+		if !b.has(it.Ref) {
+			continue
+		}
+		owe(next)
+		switch st := b.stores[it.Input]; {
+		case it.Released && it.turn != store.Turn{}:
+			b.promotions.add(b, it.Ref, it.turn)
+		case it.Released:
+			promote(it.Ref, next)
+		case !st.HasOvertaken(it.Cell): // so that what the handlers of the next selector put comes after it
+			st.Overtake(it.Cell, it.Seq+1)
+		}
+	}
+	for _, r := range b.released.Items() {
+		promote(r, store.Turn{Before: front, Seq: afterPutNow})
+	}
+	for r, turn := range b.promoted {
+		b.promotions.add(b, r, turn)
+	}
+	b.save(max(front, b.resume), b.unfinished)
+	return next.Before
+}
+
+func (b *Backlog) save(front uint64, unfinished store.Turn) {
+	b.promotions.prune(b)
+	for _, p := range b.promotions.log {
+		turns := &b.stores[p.Input].Note().Turns
+		turns.Promotions = append(turns.Promotions, p)
+	}
+	if front > *b.seq && unfinished == (store.Turn{}) {
+		return
+	}
+	for _, st := range b.stores {
+		if st.Live > 0 {
+			st.Note().Front, st.Note().Unfinished = front, unfinished
+		}
+	}
+}
+
+// promotions has the second turns of the values that have stayed after them.
+type promotions struct {
+	log   []store.Promotion // some values have left, and some are in it again further on
+	kept  int               // how many the last prune left
+	count uint64            // for store.Turn.Nth
+}
+
+// NoteOffered is called for a released value that has had its turn, and still waits.
+func (b *Backlog) NoteOffered(it *Item) {
+	if it.turn.Before == 0 {
+		it.turn = b.position()
+	}
+	b.promotions.add(b, it.Ref, it.turn)
+}
+
+func (ps *promotions) add(b *Backlog, r Ref, turn store.Turn) {
+	const few = 64
+	if n := len(ps.log); n > 0 && !b.has(ps.log[n-1].Ref) { // as is usual with no key
+		ps.log = ps.log[:n-1]
+	} else if n > 2*ps.kept+few {
+		ps.prune(b)
+	}
+	ps.log = append(ps.log, store.Promotion{Ref: r, Turn: turn})
+}
+
+// prune leaves the last promotion of each value that still waits.
+func (ps *promotions) prune(b *Backlog) {
+	ps.log = slices.DeleteFunc(ps.log, func(p store.Promotion) bool { return !b.has(p.Ref) })
+	if len(ps.log) > 1 {
+		last := make(map[Ref]store.Turn, len(ps.log))
+		for _, p := range ps.log {
+			last[p.Ref] = p.Turn
+		}
+		ps.log = slices.DeleteFunc(ps.log, func(p store.Promotion) bool { return last[p.Ref] != p.Turn })
+	}
+	ps.kept = len(ps.log)
+}

@@ -1,0 +1,161 @@
+package engine
+
+// How an engine takes over the values that wait in its stores, and leaves them to the next.
+
+import (
+	"reflect"
+
+	"github.com/joinery/joinery/internal/hook"
+	"github.com/joinery/joinery/internal/store"
+	"github.com/joinery/joinery/internal/task"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+func (e *Engine) appendStores(stores []*store.Store) []*store.Store {
+	for i := range e.Inputs {
+		stores = append(stores, e.Inputs[i].Store)
+	}
+	return stores
+}
+
+// shareCounter has the engine go on from the sequence numbers of all the stores that any of its
+// own has shared a selector with.
+func (e *Engine) shareCounter() {
+	counter := e.Inputs[0].Counter
+	for i := 1; i < len(e.Inputs); i++ {
+		if counter == nil || e.Inputs[i].Counter != counter {
+			store.Share(e.appendStores(make([]*store.Store, 0, 8)))
+			counter = e.Inputs[0].Counter
+			break
+		}
+	}
+	if counter != nil {
+		e.seq = max(e.seq, counter.Last())
+		if !counter.HasOnly(len(e.Inputs)) {
+			e.counter = counter
+		}
+	}
+}
+
+func (e *Engine) readCounter() {
+	if e.counter != nil {
+		e.seq = max(e.seq, e.counter.Last())
+	}
+}
+
+func (e *Engine) raiseCounter() {
+	if e.counter != nil {
+		e.counter.Raise(e.seq)
+	}
+}
+
+// takeOver puts the waiting values in line. That is lazy, so a selector pays nothing for the types
+// that it has no case for, nor for the values behind the match that ends it.
+func (e *Engine) takeOver() {
+	b := e.needBacklog()
+	b.TakeOver()
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		in.checkBound()
+		for _, lane := range in.Lanes() {
+			switch {
+			case lane.Len == 0:
+			case !in.source.AllowsType(lane.Type) && !in.IsCovered(lane.Type, 0):
+				lane.Rewind()
+				cls := in.classify(lane.Cursor) // which runs no filter, for such a type
+				cls.typ.Skipped = e.seq
+				in.count(cls, lane.Len)
+			default:
+				b.AddLane(i, lane)
+			}
+		}
+	}
+	e.Ask(task.TakeOver)
+	e.Ask(task.Offer)
+	e.hearUnheard()
+}
+
+// hearUnheard has the values arrive that PutNow added while no selector had their stores.
+func (e *Engine) hearUnheard() {
+	if e.Watcher != nil || e.stats != nil {
+		for _, r := range store.AllUnheard(e.appendStores(make([]*store.Store, 0, 8))) {
+			in := &e.Inputs[r.Input]
+			in.Unheard = r.Seq + 1 // the Watcher may panic
+			if in.stats != nil {
+				e.stats.Receive(in.stats)
+			}
+			if e.Watcher != nil {
+				e.tellOne(watch.Arrived, in, r.Cell)
+			}
+		}
+	}
+	for i := range e.Inputs {
+		e.Inputs[i].Unheard = 0
+	}
+}
+
+// admitTakenOver admits the values that some rule must know of before their turns.
+func (e *Engine) admitTakenOver() (progress bool) {
+	if e.hooks == nil || e.hooks.tookOver {
+		return false
+	}
+	e.hooks.tookOver = true
+	for i := range e.Inputs {
+		e.Inputs[i].admitTakenOver()
+	}
+	e.blamed.Cell = 0
+	return true
+}
+
+func (in *Input) admitTakenOver() {
+	var offered []Cell
+	var onWall []bool // whose wall waits have begun, which admitting a value may make so
+	if in.Has(hook.Collects) {
+		offered = in.OfferedCells(in.coveredBy(hook.Collects))
+	}
+	for _, c := range offered {
+		onWall = append(onWall, in.Wall.HasBegun(c))
+	}
+	if in.Has(hook.Eager) {
+		for _, c := range in.Cells(in.coveredBy(hook.Eager)) {
+			in.Accuse(c)
+			in.admitStored(c)
+		}
+	}
+	for i, c := range offered {
+		in.Accuse(c)
+		cls := in.admitStored(c)
+		begun := onWall[i]
+		if cls.stamped {
+			begun = in.stamps.Clock.HasBegun(c)
+		}
+		if h := cls.hooks; begun && h != nil && h.Resumer != nil && h.Resumer.Resume(c) {
+			in.setPhase(c, hook.Resumed)
+		}
+	}
+}
+
+func (in *Input) coveredBy(t hook.Traits) func(reflect.Type) bool {
+	return func(dynamic reflect.Type) bool { return in.IsCovered(dynamic, t) }
+}
+
+// Leave has the stores remember what the next engine needs to go on from here. Only Drop may follow.
+func (e *Engine) Leave() {
+	e.Inputs[0].Counter.Raise(e.seq)
+	if e.retry.In != nil {
+		e.shelveRetry()
+	}
+	reached := e.seq + 1
+	if e.backlog != nil {
+		reached = e.backlog.Leave(func(r store.Ref) bool { return e.Inputs[r.Input].isHeld(r.Cell) })
+	}
+	for i := range e.Inputs {
+		in := &e.Inputs[i]
+		in.Offered = max(in.Offered, reached)
+		if in.Has(hook.Deadlines) {
+			in.Note().Begun = e.seq + 1
+		} else if in.Has(hook.Collects) || in.stamps != nil {
+			in.Note().Begun = max(in.Note().Begun, reached)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package rules
+
+// Which values of a pile make its first group, and when that is due.
+
+import (
+	"slices"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/watch"
+)
+
+func (gs *selectorGroups) handComplete() (h engine.Handler, progress bool) {
+	p := gs.completed
+	if p == nil || !p.isComplete() {
+		return nil, false
+	}
+	return p.hand(p.cameEarly), true // an early value has yet to have its chance to match
+}
+
+func skipNone(Cell) bool { return false }
+
+// hand returns the handler, ready to take the first group of the values that are not skipped. It
+// returns nil if the checks have dropped all of that group.
+func (p *pile) hand(skip func(Cell) bool) engine.Handler {
+	in := p.all.in
+	values := p.choose(skip)
+	if in.Has(hook.Checks) {
+		values = slices.DeleteFunc(values, func(h engine.Handle) bool { return in.DismissIfGone(Cell(h)) })
+	}
+	switch {
+	case len(values) == 0:
+		return nil
+	case len(values) == p.n && p.early == 0:
+		p.clear(values)
+	default:
+		for _, h := range values {
+			p.drop(Cell(h))
+		}
+		p.recheckGap()
+	}
+	return in.HandAll(watch.Batched, values, p.grouper, p.Handler)
+}
+
+// choose returns that group, oldest first.
+func (p *pile) choose(skip func(Cell) bool) []engine.Handle {
+	in, values := p.all.in, p.all.chosen[:0]
+	allFit := p.early == 0 && p.n <= p.count && p.weight <= p.most
+	inOrder, parts := true, 0
+	for t := range p.parts {
+		parts++
+		inOrder = inOrder && !t.Shuffled && !in.MayHaveOvertaken(t.Head)
+		if allFit && (p.weights == nil || !t.Shuffled) && t.order.IsOneGroup(&t.Line) {
+			values = index.AppendList(values, &p.byKey.Lists, t.Head)
+			continue
+		}
+		var load load
+		for c := range t.order.FirstGroup(&t.Line, skip) {
+			if !p.addTo(&load, c) {
+				break
+			}
+			values = append(values, engine.Handle(c))
+		}
+	}
+	p.all.chosen = values
+	if !inOrder || parts > 1 {
+		slices.SortFunc(values, func(a, b engine.Handle) int { return in.CompareAges(Cell(a), Cell(b)) })
+	}
+	if parts > 1 { // each fits alone
+		var load load
+		if i := slices.IndexFunc(values, func(h engine.Handle) bool { return !p.addTo(&load, Cell(h)) }); i >= 0 {
+			return values[:i]
+		}
+	}
+	return values
+}
+
+// A load is how much is in a group so far.
+type load struct {
+	n      int
+	weight uint64
+}
+
+// addTo reports whether a value fits in a group, as the first always does.
+func (g *grouper) addTo(l *load, c Cell) bool {
+	isComplete := l.n >= g.count || l.weight >= g.most
+	l.n++
+	if g.weights != nil {
+		l.weight += (*g.weights)[c]
+	}
+	return l.n == 1 || !isComplete && l.weight <= g.most
+}
+
+// arm is called when the deadline may have got earlier. The clock will ask for its place among
+// others of that instant.
+func (t *part) arm() { t.order.Clock.Arm(&t.timer, clock.GroupDeadline(t.order.Deadline(&t.Line), 0)) }
+
+// recheckGap is called when values have left, which may have been those that kept a gap from opening.
+func (p *pile) recheckGap() {
+	if p.Gap == 0 {
+		return
+	}
+	for t := range p.parts {
+		if t.timer.IsDueAfter(t.order.Deadline(&t.Line)) {
+			t.arm()
+		}
+	}
+}
+
+// Next implements engine.Alarm.
+func (t *part) Next() (d clock.Deadline, has bool) {
+	in, at := t.pile.all.in, t.order.Deadline(&t.Line)
+	switch {
+	case !t.Shuffled:
+		return clock.GroupDeadline(at, in.Seq[t.Head]), true
+	case !t.order.Clock.Reached(at): // finding the oldest takes long, and is of no use yet
+		return clock.GroupDeadline(at, 0), true
+	case !t.oldest.Present() || t.oldestAt != at:
+		oldest := t.Head
+		for c := range t.order.FirstGroup(&t.Line, skipNone) {
+			if in.Older(c, oldest) {
+				oldest = c
+			}
+		}
+		t.oldest, t.oldestAt = in.Ref(oldest), at
+	}
+	return clock.GroupDeadline(at, in.Seq[t.oldest.Cell]), true
+}
+
+// OnDue implements engine.Alarm.
+func (t *part) OnDue() engine.Handler { return t.pile.hand(skipNone) }

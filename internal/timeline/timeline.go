@@ -1,0 +1,258 @@
+// Package timeline keeps waiting values in the order in which their waits began, and says which of
+// them belong together and when those are due.
+//
+// The first group of a [Line] begins with its earliest value. In event time it takes the next for as
+// long as that is less than Wait after the earliest, less than Gap after the one before, and in the
+// same Window. On the wall clock only a Window cuts it: a value that comes after another bound has
+// been reached finds the group gone, unless the deadline was postponed for it.
+//
+// Values that come in order take constant time, and the others logarithmic time.
+package timeline
+
+import (
+	"iter"
+	"time"
+
+	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/index"
+)
+
+// A Cell is the place of a value in its store.
+type Cell = index.Cell
+
+// Bounds are those of a group in time. A zero field is no bound.
+type Bounds struct{ Wait, Gap, Window time.Duration }
+
+// An Order is what any number of lines share, such as one for each key.
+type Order struct {
+	Clock *clock.Clock
+	// Timed is set if there is a bound, and so each line that has a value has a deadline.
+	Timed bool
+
+	bounds  Bounds
+	older   func(a, b Cell) bool
+	sorts   bool // else the values stay in the order added
+	hasGaps bool // a gap cuts a group
+	lists   *index.Lists
+	tree    index.Tree
+	gaps    index.Order
+}
+
+// A Line is some values, earliest first. The zero value is empty.
+type Line struct {
+	Head Cell
+	// Shuffled is set if the values may not be in order of age. The caller must set it before it adds
+	// one that is not the newest.
+	Shuffled bool
+
+	root      Cell // of its tree, which it only has once a value has had far to go
+	len       int
+	latest    clock.Instant // no value began later
+	windowEnd clock.Instant // that of the first value, when it was last asked for
+	gaps      index.Queue   // the values that a gap follows
+}
+
+// NewOrder returns one for values on a clock, which it links in lists. Older orders those that began
+// at one instant, and pool lends what else it needs.
+func NewOrder(k *clock.Clock, b Bounds, older func(a, b Cell) bool, lists *index.Lists, pool *index.Pool) *Order {
+	o := &Order{Clock: k, Timed: b != Bounds{}, bounds: b, older: older, lists: lists}
+	o.sorts = o.Timed
+	o.hasGaps = k.IsEvent() && b.Gap > 0
+	if o.hasGaps {
+		o.gaps.Lists = &pool.Column(nil).Lists
+		o.gaps.Less = func(a, b Cell) bool { return k.Began(a).Before(k.Began(b)) }
+	}
+	return o
+}
+
+// Sort has the values sorted even if there is no bound.
+func (o *Order) Sort() { o.sorts = true }
+
+// Add adds a value.
+func (o *Order) Add(l *Line, c Cell) {
+	l.len++
+	if o.Timed {
+		o.Clock.Timed++
+	}
+	if o.sorts {
+		began := o.Clock.Began(c)
+		if began.Before(l.latest) || l.Shuffled || o.hasGaps {
+			o.insert(l, c, began)
+			return
+		}
+		l.latest = began
+	}
+	o.lists.Push(&l.Head, c)
+}
+
+func (o *Order) insert(l *Line, c Cell, began clock.Instant) {
+	if l.Head == 0 {
+		l.latest = began
+		o.lists.Push(&l.Head, c)
+		return
+	}
+	prev := o.placeFor(l, c, began)
+	o.lists.InsertAfter(&l.Head, prev, c)
+	next := o.lists.Next(l.Head, c)
+	if next == 0 {
+		l.latest = began
+	} else {
+		l.Shuffled = true
+	}
+	if !o.hasGaps {
+		return
+	}
+	if o.isGap(prev, next) {
+		o.gaps.Remove(&l.gaps, prev)
+	}
+	if o.isGap(prev, c) {
+		o.gaps.Add(&l.gaps, prev)
+	}
+	if o.isGap(c, next) {
+		o.gaps.Add(&l.gaps, c)
+	}
+}
+
+// nearEnd is how far from the end of a line a place is looked for without a tree.
+const nearEnd = 8
+
+// placeFor returns the value after which a new one goes, or 0.
+func (o *Order) placeFor(l *Line, c Cell, began clock.Instant) Cell {
+	goesBefore := func(other Cell) bool {
+		at := o.Clock.Began(other)
+		return began.Before(at) || began == at && o.older(c, other)
+	}
+	if l.root == 0 {
+		prev := o.lists.Last(l.Head)
+		for range nearEnd {
+			if prev == 0 || !goesBefore(prev) {
+				return prev
+			}
+			prev = o.lists.Prev(l.Head, prev)
+		}
+		for other := l.Head; other != 0; other = o.lists.Next(l.Head, other) {
+			o.tree.Insert(&l.root, other, func(Cell) bool { return false })
+		}
+	}
+	return o.tree.Insert(&l.root, c, goesBefore)
+}
+
+// isGap reports whether there is one between two neighbours, either of which may be 0.
+func (o *Order) isGap(a, b Cell) bool {
+	return a != 0 && b != 0 && !o.Clock.Began(b).Before(o.Clock.Began(a).Add(o.bounds.Gap))
+}
+
+// Remove takes a value out.
+func (o *Order) Remove(l *Line, c Cell) {
+	if l.len == 1 {
+		o.Clear(l)
+		return
+	}
+	l.len--
+	if o.Timed {
+		o.Clock.Timed--
+	}
+	if o.hasGaps {
+		prev, next := o.lists.Prev(l.Head, c), o.lists.Next(l.Head, c)
+		if o.isGap(prev, c) {
+			o.gaps.Remove(&l.gaps, prev)
+		}
+		if o.isGap(c, next) {
+			o.gaps.Remove(&l.gaps, c)
+		}
+		if o.isGap(prev, next) {
+			o.gaps.Add(&l.gaps, prev)
+		}
+	}
+	if l.root != 0 {
+		o.tree.Remove(&l.root, c)
+	}
+	o.lists.Remove(&l.Head, c)
+}
+
+// Clear takes all values out, in constant time.
+func (o *Order) Clear(l *Line) {
+	if o.Timed {
+		o.Clock.Timed -= l.len
+	}
+	*l = Line{latest: clock.LongAgo, windowEnd: l.windowEnd}
+}
+
+// Deadline returns that of the first group of a line that is not empty.
+func (o *Order) Deadline(l *Line) clock.Instant {
+	at, first := clock.FarOff, o.Clock.Began(l.Head)
+	if o.bounds.Wait > 0 {
+		at = first.Add(o.bounds.Wait)
+	}
+	if o.bounds.Window > 0 {
+		at = at.Min(o.windowEnd(l, first))
+	}
+	if o.bounds.Gap > 0 {
+		last := o.lists.Last(l.Head)
+		if !l.gaps.Empty() {
+			last = o.gaps.First(&l.gaps)
+		}
+		at = at.Min(o.Clock.Began(last).Add(o.bounds.Gap))
+	}
+	return at
+}
+
+func (o *Order) windowEnd(l *Line, t clock.Instant) clock.Instant {
+	end := l.windowEnd
+	if end == (clock.Instant{}) || !t.Before(end) || t.Before(end.Add(-o.bounds.Window)) {
+		l.windowEnd = o.Clock.WindowEnd(t, o.bounds.Window)
+	}
+	return l.windowEnd
+}
+
+// IsOneGroup reports whether the first group of a line that is not empty has all its values.
+func (o *Order) IsOneGroup(l *Line) bool {
+	switch {
+	case o.Clock.IsEvent() && o.Timed:
+		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.Deadline(l))
+	case o.bounds.Window > 0:
+		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.windowEnd(l, o.Clock.Began(l.Head)))
+	}
+	return true
+}
+
+// FirstGroup yields its values, earliest first, as if the line had none for which skip reports true.
+// The line must not change meanwhile.
+func (o *Order) FirstGroup(l *Line, skip func(Cell) bool) iter.Seq[Cell] {
+	return func(yield func(Cell) bool) {
+		end, gapEnd := clock.FarOff, clock.FarOff
+		isFirst := true
+		for c := l.Head; c != 0; c = o.lists.Next(l.Head, c) {
+			if skip(c) {
+				continue
+			}
+			if o.Timed {
+				began := o.Clock.Began(c)
+				if isFirst {
+					end, isFirst = o.endFrom(l, began), false
+				}
+				if !began.Before(end.Min(gapEnd)) {
+					return
+				}
+				if o.hasGaps {
+					gapEnd = began.Add(o.bounds.Gap)
+				}
+			}
+			if !yield(c) {
+				return
+			}
+		}
+	}
+}
+
+// endFrom returns the time that no value reaches in a group whose earliest began at first.
+func (o *Order) endFrom(l *Line, first clock.Instant) clock.Instant {
+	end := clock.FarOff
+	if o.bounds.Wait > 0 && o.Clock.IsEvent() {
+		end = first.Add(o.bounds.Wait)
+	}
+	if o.bounds.Window > 0 {
+		end = end.Min(o.windowEnd(l, first))
+	}
+	return end
+}

@@ -46,21 +46,18 @@ func (s Source[T]) Discard(gone func(T) bool) Case {
 // the rest, so give views that should not wait for each other a Priority each. Of
 // several for one value, the first written counts.
 func (s Source[T]) Priority(cmp func(a, b T) int) Case {
-	r := &rules.Priority{On: s.on(), Less: lessBy(s.view(), cmp)}
+	v := s.view()
+	r := &rules.Priority{On: s.on(), Compare: func(a, b store.Cell) int { return cmp(v.At(a), v.At(b)) }}
+	if v != nil && v.Own != nil {
+		r.LessBySeq = lessBySeq(v.Own, cmp)
+	}
 	return newRule("Priority", r, nilFunc(cmp == nil), manyKeys(r.View))
 }
 
-// lessBy orders the waiting values of a view by cmp, and then by age.
-func lessBy[T any](v *store.Typed[T], cmp func(a, b T) int) func(a, b store.Cell) bool {
-	if v == nil || v.Own == nil {
-		return func(a, b store.Cell) bool {
-			order := cmp(v.At(a), v.At(b))
-			return order < 0 || order == 0 && v.Store.Older(a, b)
-		}
-	}
-	own := v.Own // most of the work of a heap is here, so the usual view has no call of At
+// lessBySeq orders waiting values by cmp, and then by sequence number.
+func lessBySeq[T any](own *store.Buffer[T], cmp func(a, b T) int) func(a, b store.Cell) bool {
 	return func(a, b store.Cell) bool {
 		order := cmp(own.Vals[a], own.Vals[b])
-		return order < 0 || order == 0 && own.Older(a, b)
+		return order < 0 || order == 0 && own.Seq[a] < own.Seq[b]
 	}
 }

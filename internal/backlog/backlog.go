@@ -32,7 +32,7 @@ type Item struct {
 	Ref
 	// Released is set if this is not its first turn.
 	Released bool
-	turn     store.Turn // unless zero, the one that an earlier selector gave it for that
+	Turn     store.Turn // unless zero, the one that an earlier selector gave it for that
 }
 
 // A Backlog is that of one selector's index.
@@ -47,6 +47,10 @@ type Backlog struct {
 	steppedBack []Ref // the last is the first in line
 	lanes       store.Merge
 	arrivals    index.FIFO[Ref]
+
+	// Plain is set while it is known to have nothing but the last sort of urgent values, as it has for
+	// each value that is promoted in a selector's usual work.
+	plain bool
 
 	earlier
 	promotions promotions
@@ -65,11 +69,15 @@ func (b *Backlog) AddLane(input int, l *store.Lane) {
 }
 
 // Arrive puts a new value at the end of the line.
-func (b *Backlog) Arrive(r Ref) { b.arrivals.Push(r) }
+func (b *Backlog) Arrive(r Ref) {
+	b.plain = false
+	b.arrivals.Push(r)
+}
 
 // StepBack puts a value at the front of the line.
 func (b *Backlog) StepBack(r Ref) {
 	if b.has(r) {
+		b.plain = false
 		b.stores[r.Input].GetInLine(r.Cell)
 		b.steppedBack = append(b.steppedBack, r)
 	}
@@ -119,28 +127,38 @@ func (b *Backlog) front() uint64 {
 	return *b.seq + 1
 }
 
-// AnyInLine reports whether NextInLine has a value.
-func (b *Backlog) AnyInLine() bool {
-	_, ok := b.first()
-	return ok
+// FirstInLine returns the first value in line, if there is one. It must be asked when NextUrgent
+// has just had none.
+func (b *Backlog) FirstInLine() (r Ref, ok bool) {
+	r, ok = b.first()
+	b.plain = !ok
+	return r, ok
 }
 
-// AnySteppedBack reports whether that may be one of StepBack.
+// IsPlain is a quick test that nothing is in line, and only Release has added urgent values.
+func (b *Backlog) IsPlain() bool { return b.plain }
+
+// AnyReleased reports whether NextReleased has a value.
+func (b *Backlog) AnyReleased() bool { return b.released.Len() > 0 }
+
+// NextReleased is NextUrgent for a backlog that is plain.
+func (b *Backlog) NextReleased() Ref { return b.released.Pop() }
+
+// AnySteppedBack reports whether a value of StepBack may be in line.
 func (b *Backlog) AnySteppedBack() bool { return len(b.steppedBack) > 0 }
 
-// NextInLine takes the first value out of the line, which must have one.
-func (b *Backlog) NextInLine() Ref {
-	r, _ := b.first()
+// Advance takes out of the line the value that FirstInLine has just returned.
+func (b *Backlog) Advance() {
 	if n := len(b.steppedBack); n > 0 {
 		b.steppedBack = b.steppedBack[:n-1]
 	} else if !b.lanes.Advance() {
 		b.arrivals.Pop()
 	}
-	return r
 }
 
 // PutNow adds a value that a handler has put. ByDeadline says that it is that of a deadline.
 func (b *Backlog) PutNow(r Ref, byDeadline bool) {
+	b.plain = false
 	st := b.stores[r.Input]
 	if byDeadline && b.isCatchingUp() {
 		st.Overtake(r.Cell, b.resume)
@@ -157,7 +175,9 @@ func (b *Backlog) PutNow(r Ref, byDeadline bool) {
 
 // Release adds a value that has been offered and held.
 func (b *Backlog) Release(r Ref) {
-	b.admitEarlier()
+	if !b.plain {
+		b.admitEarlier()
+	}
 	b.released.Push(r)
 }
 
@@ -176,7 +196,10 @@ func (b *Backlog) ReleaseByDeadline(r Ref) {
 }
 
 // PutBack makes a value the first of those of PutNow.
-func (b *Backlog) PutBack(r Ref, released bool) { b.putNow.PushFront(Item{Ref: r, Released: released}) }
+func (b *Backlog) PutBack(r Ref, released bool) {
+	b.plain = false
+	b.putNow.PushFront(Item{Ref: r, Released: released})
+}
 
 // AnyUrgent reports whether something that follows from a handler is yet to be offered. It may be
 // behind values in line, if the handler was that of an earlier selector.
@@ -185,19 +208,19 @@ func (b *Backlog) AnyUrgent() bool {
 }
 
 // NextUrgent takes out the next such value, if it is its turn. The value may have left.
-func (b *Backlog) NextUrgent(it *Item) (ok bool) {
+func (b *Backlog) NextUrgent() (it Item, ok bool) {
 	b.admitEarlier()
 	switch {
 	case b.prompt.Len() > 0:
-		*it = Item{Ref: b.prompt.Pop(), Released: true}
+		it = Item{Ref: b.prompt.Pop(), Released: true}
 	case b.putNow.Len() > 0:
-		*it = b.putNow.Pop()
+		it = b.putNow.Pop()
 	case b.released.Len() > 0:
-		*it = Item{Ref: b.released.Pop(), Released: true}
+		it = Item{Ref: b.released.Pop(), Released: true}
 	default:
-		return false
+		return it, false
 	}
-	return true
+	return it, true
 }
 
 // position returns a turn between what has been offered and what has not.

@@ -4,7 +4,6 @@ package backlog
 
 import (
 	"math"
-	"slices"
 
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
@@ -76,7 +75,7 @@ func (b *Backlog) promoteAt(r Ref, turn store.Turn) {
 		b.promoted = map[Ref]store.Turn{}
 	}
 	b.promoted[r] = turn
-	b.ahead.Put(&turnAhead{Item: Item{Ref: r, Released: true, turn: turn}, at: turn})
+	b.ahead.Put(&turnAhead{Item: Item{Ref: r, Released: true, Turn: turn}, at: turn})
 }
 
 // AwaitsPromotion reports whether a value has a second turn to come, and so was held at its first.
@@ -108,6 +107,7 @@ func (b *Backlog) ReleaseLater(r Ref) {
 	if b.unfinished == (store.Turn{}) {
 		b.unfinished = store.Turn{Before: b.resume, Seq: afterPutNow}
 	}
+	b.plain = false
 	turn := b.unfinished
 	b.promotions.count++
 	turn.Nth = b.promotions.count
@@ -158,7 +158,7 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 			owe(turn)
 			b.promotions.count++
 			turn.Nth = b.promotions.count
-			b.promotions.add(b, r, turn)
+			b.KeepPromotion(r, turn)
 		}
 	}
 	for _, r := range b.prompt.Items() {
@@ -170,8 +170,8 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 		}
 		owe(next)
 		switch st := b.stores[it.Input]; {
-		case it.Released && it.turn != store.Turn{}:
-			b.promotions.add(b, it.Ref, it.turn)
+		case it.Released && it.Turn != store.Turn{}:
+			b.KeepPromotion(it.Ref, it.Turn)
 		case it.Released:
 			promote(it.Ref, next)
 		case !st.HasOvertaken(it.Cell): // so that what the handlers of the next selector put comes after it
@@ -182,14 +182,14 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 		promote(r, store.Turn{Before: front, Seq: afterPutNow})
 	}
 	for r, turn := range b.promoted {
-		b.promotions.add(b, r, turn)
+		b.KeepPromotion(r, turn)
 	}
 	b.save(max(front, b.resume), b.unfinished)
 	return next.Before
 }
 
 func (b *Backlog) save(front uint64, unfinished store.Turn) {
-	b.promotions.prune(b)
+	b.prunePromotions()
 	for _, p := range b.promotions.log {
 		turns := &b.stores[p.Input].Note().Turns
 		turns.Promotions = append(turns.Promotions, p)
@@ -202,42 +202,4 @@ func (b *Backlog) save(front uint64, unfinished store.Turn) {
 			st.Note().Front, st.Note().Unfinished = front, unfinished
 		}
 	}
-}
-
-// promotions has the second turns of the values that have stayed after them.
-type promotions struct {
-	log   []store.Promotion // some values have left, and some are in it again further on
-	kept  int               // how many the last prune left
-	count uint64            // for store.Turn.Nth
-}
-
-// NoteOffered is called for a released value that has had its turn, and still waits.
-func (b *Backlog) NoteOffered(it *Item) {
-	if it.turn.Before == 0 {
-		it.turn = b.position()
-	}
-	b.promotions.add(b, it.Ref, it.turn)
-}
-
-func (ps *promotions) add(b *Backlog, r Ref, turn store.Turn) {
-	const few = 64
-	if n := len(ps.log); n > 0 && !b.has(ps.log[n-1].Ref) { // as is usual with no key
-		ps.log = ps.log[:n-1]
-	} else if n > 2*ps.kept+few {
-		ps.prune(b)
-	}
-	ps.log = append(ps.log, store.Promotion{Ref: r, Turn: turn})
-}
-
-// prune leaves the last promotion of each value that still waits.
-func (ps *promotions) prune(b *Backlog) {
-	ps.log = slices.DeleteFunc(ps.log, func(p store.Promotion) bool { return !b.has(p.Ref) })
-	if len(ps.log) > 1 {
-		last := make(map[Ref]store.Turn, len(ps.log))
-		for _, p := range ps.log {
-			last[p.Ref] = p.Turn
-		}
-		ps.log = slices.DeleteFunc(ps.log, func(p store.Promotion) bool { return last[p.Ref] != p.Turn })
-	}
-	ps.kept = len(ps.log)
 }

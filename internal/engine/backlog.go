@@ -26,19 +26,26 @@ func (r Ref) stored() store.Ref {
 
 // offerStored offers the next value of the backlog.
 func (e *Engine) offerStored() (h Handler, progress bool) {
-	if r := e.retry; r.In != nil {
+	switch r, b := e.retry, e.backlog; {
+	case r.In != nil:
 		e.retry = Ref{}
-		return e.offerAgain(r, true), true
-	}
-	b := e.backlog
-	if b == nil {
+		return e.offerIfPresent(r, true), true
+	case b == nil:
 		return nil, false
+	case !b.IsPlain():
+		return e.offerNextOf(b)
+	case b.AnyReleased():
+		return e.offerReleased(b.NextReleased()), true
 	}
-	var it backlog.Item
-	if b.NextUrgent(&it) {
-		return e.offerUrgent(&it), true
+	return nil, false
+}
+
+func (e *Engine) offerNextOf(b *backlog.Backlog) (h Handler, progress bool) {
+	if it, ok := b.NextUrgent(); ok {
+		return e.offerUrgent(it), true
 	}
-	if !b.AnyInLine() {
+	first, ok := b.FirstInLine()
+	if !ok {
 		return nil, false
 	}
 	if e.hooks != nil && !b.AnyUrgent() {
@@ -46,34 +53,55 @@ func (e *Engine) offerStored() (h Handler, progress bool) {
 			return h, true
 		}
 	}
-	if h = e.offerAgain(e.refTo(b.NextInLine()), false); h != nil {
+	b.Advance()
+	if h = e.offerIfPresent(e.refTo(first), false); h != nil {
 		b.Diverge()
 	}
 	return h, true
 }
 
-func (e *Engine) offerUrgent(it *backlog.Item) (h Handler) {
+func (e *Engine) offerUrgent(it backlog.Item) Handler {
 	r := e.refTo(it.Ref)
-	in, c := r.In, r.Cell
+	skipped := r.Present() && r.seq <= r.In.takenOver && r.seq <= r.In.typeOf(r.Cell).Skipped
 	switch {
-	case !r.Present():
+	case !it.Released && skipped: // its turn is for a later selector
 		return nil
-	case r.seq <= in.takenOver && r.seq <= in.typeOf(c).Skipped: // its turns are for a later selector
 	case !it.Released:
-		return e.offerAgain(r, true)
-	case !in.isHeld(c) || in.classOf(c).hooks.IsHeld(c): // it was released twice, or is held again
-		return nil
-	default:
-		h = e.offerAgain(r, true)
+		return e.offerIfPresent(r, true)
+	case it.Turn == store.Turn{} && r.Present() && r.In.isHeld(r.Cell):
+		return e.offerReleased(it.Ref)
+	case it.Turn == store.Turn{}:
+	case skipped:
+		e.backlog.KeepPromotion(it.Ref, it.Turn)
+	case r.Present() && r.In.isHeld(r.Cell) && !r.In.classOf(r.Cell).hooks.IsHeld(r.Cell):
+		e.backlog.KeepPromotion(it.Ref, it.Turn)
+		return e.offerIfPresent(r, true)
 	}
-	if it.Released && (h == nil || e.retry.In != nil) {
-		e.backlog.NoteOffered(it)
+	return nil
+}
+
+// offerReleased does nothing if the value has left, was released twice, is held again or is dropped.
+func (e *Engine) offerReleased(stored store.Ref) Handler {
+	in, c := &e.Inputs[stored.Input], stored.Cell
+	if in.Seq[c] != stored.Seq {
+		return nil
+	}
+	cls := in.classOf(c)
+	// Its stamp has counted, it has passed the screens, and the deadlines have just run.
+	if !cls.mayHold || (*in.eligible)[c] || cls.hooks.IsHeld(c) || len(cls.hooks.Checks) > 0 && in.DismissIfGone(c) {
+		return nil
+	}
+	e.urgent = true
+	h := in.offer(c, cls)
+	e.blamed.Cell, e.urgent = 0, false
+	if h == nil || e.retry.In != nil {
+		e.backlog.NotePromoted(stored)
 	}
 	return h
 }
 
-// offerAgain is the rest of Receive, for a value that has waited for its turn.
-func (e *Engine) offerAgain(r Ref, urgent bool) Handler {
+// offerIfPresent is the rest of Receive, for a value that has waited for its turn.
+func (e *Engine) offerIfPresent(r Ref, urgent bool) Handler {
 	if !r.Present() {
 		return nil
 	}
@@ -140,12 +168,12 @@ func (e *Engine) shelveRetry() {
 // that has never been offered is still to have its turn, so nothing is done for it.
 func (in *Input) Release(c Cell) {
 	e, r := in.e, in.Ref(c).stored()
-	switch settled := in.phaseOf(c) == hook.Settled; {
-	case settled && e.byDeadline:
+	switch settled := r.Seq > in.stored && r.Seq <= in.classOf(c).settled || in.phaseOf(c) == hook.Settled; {
+	case settled && !e.byDeadline:
+		e.needBacklog().Release(r)
+	case settled:
 		e.shelveRetry()
 		e.needBacklog().ReleaseByDeadline(r)
-	case settled:
-		e.needBacklog().Release(r)
 	case e.byDeadline && r.Seq <= in.takenOver && in.WasOffered(c):
 		e.backlog.ReleaseLater(r)
 	}

@@ -55,8 +55,9 @@ func (e *Engine) Recycle() bool {
 	clear(e.patterns)
 	clear(e.bindings)
 	inputs, patterns, bindings := e.Inputs[:0], e.patterns[:0], e.bindings[:0]
+	counters := e.counters
 	*e = Engine{}
-	e.Inputs, e.patterns, e.bindings = inputs, patterns, bindings
+	e.Inputs, e.patterns, e.bindings, e.counters = inputs, patterns, bindings, counters
 	return true
 }
 

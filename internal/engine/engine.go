@@ -65,6 +65,7 @@ type Engine struct {
 	seq       uint64         // the last sequence number given out
 	lastClock *clock.Reading // the event clock, which can be read while there is no index
 	lasting   scope.Scope
+	counters  store.Counters
 	state
 }
 

@@ -58,7 +58,7 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 			return h, true
 		}
 	}
-	if hooks.IsHeld(c) || cls.mayHold && in.Seq[c] <= in.takenOver && in.awaitsPromotion(c) {
+	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && cls.mayHold && in.awaitsPromotion(c) {
 		in.stay(c, cls, false)
 		return nil, true
 	}

@@ -72,7 +72,7 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	switch {
 	case seq > in.stored && seq > cls.settled:
 		cls.settled = seq
-	case in.phaseOf(c) == hook.Settled: // it was held, and has been released
+	case seq > in.stored || in.storedPhase(c) == hook.Settled: // it was held, and has been released
 		return
 	default:
 		in.setPhase(c, hook.Settled)

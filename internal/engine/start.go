@@ -13,7 +13,7 @@ import (
 // in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
 	e.wall.Init(e.host)
-	e.shareCounter()
+	e.startCounting()
 	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]

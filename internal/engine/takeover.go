@@ -18,22 +18,33 @@ func (e *Engine) appendStores(stores []*store.Store) []*store.Store {
 	return stores
 }
 
-// shareCounter has the engine go on from the sequence numbers of all the stores that any of its
+// shareCounter gives one counter to stores that have none, or different ones.
+func (e *Engine) shareCounter() *store.Counter {
+	for i := range e.Inputs {
+		if in := &e.Inputs[i]; in.Counter != nil || in.Unheard != 0 {
+			return store.Share(e.appendStores(make([]*store.Store, 0, 8)))
+		}
+	}
+	counter := e.counters.New(len(e.Inputs))
+	for i := range e.Inputs {
+		e.Inputs[i].Counter = counter
+	}
+	return counter
+}
+
+// startCounting has the engine go on from the sequence numbers of all the stores that any of its
 // own has shared a selector with.
-func (e *Engine) shareCounter() {
+func (e *Engine) startCounting() {
 	counter := e.Inputs[0].Counter
 	for i := 1; i < len(e.Inputs); i++ {
 		if counter == nil || e.Inputs[i].Counter != counter {
-			store.Share(e.appendStores(make([]*store.Store, 0, 8)))
-			counter = e.Inputs[0].Counter
+			counter = e.shareCounter()
 			break
 		}
 	}
-	if counter != nil {
-		e.seq = max(e.seq, counter.Last())
-		if !counter.HasOnly(len(e.Inputs)) {
-			e.counter = counter
-		}
+	if counter != nil && !counter.HasOnly(len(e.Inputs)) {
+		e.counter = counter
+		e.readCounter()
 	}
 }
 
@@ -150,12 +161,17 @@ func (e *Engine) Leave() {
 		reached = e.backlog.Leave(func(r store.Ref) bool { return e.Inputs[r.Input].isHeld(r.Cell) })
 	}
 	for i := range e.Inputs {
-		in := &e.Inputs[i]
-		in.Offered = max(in.Offered, reached)
-		if in.Has(hook.Deadlines) {
-			in.Note().Begun = e.seq + 1
-		} else if in.Has(hook.Collects) || in.stamps != nil {
-			in.Note().Begun = max(in.Note().Begun, reached)
+		if in := &e.Inputs[i]; in.Live > 0 {
+			in.noteReached(reached)
 		}
+	}
+}
+
+func (in *Input) noteReached(seq uint64) {
+	in.Offered = max(in.Offered, seq)
+	if in.Has(hook.Deadlines) {
+		in.Note().Begun = in.e.seq + 1
+	} else if in.Has(hook.Collects) || in.stamps != nil {
+		in.Note().Begun = max(in.Note().Begun, seq)
 	}
 }

@@ -43,6 +43,9 @@ type Resumer interface {
 	Resume(Cell) (tracked bool)
 }
 
+// A Holder says whether a value must wait without being eligible.
+type Holder interface{ Holds(Cell) bool }
+
 // A Set is what rules have attached to one class. Rules call its methods, and only the engine
 // reads its fields.
 type Set[H any] struct {
@@ -55,7 +58,7 @@ type Set[H any] struct {
 	Resumer     Resumer
 	Checks      []func(Cell) bool
 	Screens     []func(Cell) (H, bool)
-	Holds       []func(Cell) bool
+	Holds       []Holder
 	Arrivals    []func(Cell) H
 	Deadline    func(Cell) (clock.Instant, bool)
 	AdmitsFirst bool
@@ -95,9 +98,9 @@ func (s *Set[H]) Check(gone func(Cell) bool) { s.Checks = append(s.Checks, gone)
 // again: it is offered anew if it is put off, kept or released, and by each selector that takes it over.
 func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) { s.Screens = append(s.Screens, screen) }
 
-// HoldIf has a value settle without becoming eligible if held reports true when it is
+// HoldIf has a value settle without becoming eligible if h holds it when it is
 // offered. The rule calls Input.Release when that may have changed.
-func (s *Set[H]) HoldIf(held func(Cell) bool) { s.Holds = append(s.Holds, held) }
+func (s *Set[H]) HoldIf(h Holder) { s.Holds = append(s.Holds, h) }
 
 // SetDeadline says when an admitted value will be taken away, on its clock, if it will be.
 // The engine then keeps it from being used beyond that, even while its timer cannot run.
@@ -113,8 +116,8 @@ func (s *Set[H]) DeadlineOf(c Cell) (at clock.Instant, has bool) {
 
 // IsHeld asks the rules that may hold a value.
 func (s *Set[H]) IsHeld(c Cell) bool {
-	for _, held := range s.Holds {
-		if held(c) {
+	for _, h := range s.Holds {
+		if h.Holds(c) {
 			return true
 		}
 	}

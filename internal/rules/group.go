@@ -69,6 +69,7 @@ type grouper struct {
 
 	byKey   match.ByKey[*pile] // a pile that is empty is kept, for the next key of its row
 	orders  [2]*timeline.Order // by the number of the clock; nil until a value needs it
+	only    *pile              // that of all values, if they only have to be put in its first line; or nil
 	roster  *roster
 	weights *[]uint64 // by cell; nil with no Weigh
 
@@ -84,8 +85,7 @@ type grouperOf struct{ *grouper }
 // A pile is the values of one key. They are nearly always on one clock, but a Stamp may cover only some.
 type pile struct {
 	*grouper
-	n      int    // how many have settled
-	weight uint64 // of those
+	load          // of those that have settled
 	early  int    // how many have not
 	round  uint32 // changes whenever its flush mark is out of date
 	first  part
@@ -157,7 +157,7 @@ func (g *grouper) cover(h *engine.Hooks) {
 			if k.IsEvent() && g.Weigh != nil { // the stamps decide where a group is cut off
 				o.Sort()
 			}
-			g.orders[k.Number()] = o
+			g.orders[k.Number()], g.only = o, nil
 		}
 		h.TrackFromStart(g)
 	})
@@ -165,19 +165,15 @@ func (g *grouper) cover(h *engine.Hooks) {
 
 // Add implements hook.Tracker.
 func (g *grouper) Add(c Cell) {
-	var p *pile
-	if g.anyEarly > 0 && g.endEarly(c) {
-		p = *g.byKey.Of(c)
-		p.early--
-	} else {
-		p = g.join(c)
+	p := g.only
+	if p == nil {
+		p = g.settle(c)
+	} else if t := &p.first; t.order.Add(&t.Line, c) {
+		t.arm()
 	}
 	p.n++
 	g.roster.add(c)
-	if g.weights != nil {
-		p.weight += (*g.weights)[c]
-	}
-	if p.isComplete() {
+	if g.reachesBound(p.load) {
 		g.all.completed = p
 		g.all.e.Ask(task.Complete)
 	}
@@ -189,7 +185,25 @@ func (g *grouper) Add(c Cell) {
 	}
 }
 
-func (p *pile) isComplete() bool { return p.n >= p.count || p.weight >= p.most }
+// settle puts a value in its pile, unless it came early, and adds its weight.
+func (g *grouper) settle(c Cell) (p *pile) {
+	if g.anyEarly > 0 && g.endEarly(c) {
+		p = *g.byKey.Of(c)
+		p.early--
+	} else {
+		p = g.join(c)
+	}
+	if g.weights != nil {
+		p.weight += (*g.weights)[c]
+	} else if len(g.View.Keys) == 0 && g.anyEarly == 0 && !g.hasBothClocks() {
+		g.only = p
+	}
+	return p
+}
+
+func (g *grouper) hasBothClocks() bool { return g.orders[0] != nil && g.orders[1] != nil }
+
+func (g *grouper) reachesBound(l load) bool { return l.n >= g.count || l.weight >= g.most }
 
 // Resume implements hook.Resumer.
 func (g *grouper) Resume(c Cell) (tracked bool) {
@@ -226,14 +240,13 @@ func (g *grouper) join(c Cell) *pile {
 	}
 	p := *place
 	t := &p.first
-	if t.order == nil || g.orders[1] != nil && g.orders[0] != nil {
+	if t.order == nil || g.hasBothClocks() {
 		t = p.partFor(c)
 	}
 	if p.early > 0 { // those may be newer
-		t.Shuffled = true
+		t.Shuffle()
 	}
-	t.order.Add(&t.Line, c)
-	if t.Head == c && t.order.Timed {
+	if t.order.Add(&t.Line, c) {
 		t.arm()
 	}
 	return p
@@ -308,6 +321,6 @@ func (p *pile) clear(values []engine.Handle) {
 	}
 	p.roster.removeAll(values)
 	p.byKey.Vacate(Cell(values[0]))
-	p.n, p.weight = 0, 0
+	p.load = load{}
 	p.round++
 }

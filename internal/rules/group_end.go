@@ -52,10 +52,16 @@ func (all *inputGroups) rosterFor(g *grouper) *roster {
 func (r *roster) hasValues() bool { return r.oldest != 0 }
 
 func (r *roster) add(c Cell) {
-	if r.lists != nil {
-		r.lists.Push(&r.oldest, c)
-	} else if r.oldest == 0 {
+	if r.lists != nil || r.oldest == 0 {
+		r.push(c)
+	}
+}
+
+func (r *roster) push(c Cell) {
+	if r.lists == nil {
 		r.oldest = c
+	} else {
+		r.lists.Push(&r.oldest, c)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 
 func (gs *selectorGroups) handComplete() (h engine.Handler, progress bool) {
 	p := gs.completed
-	if p == nil || !p.isComplete() {
+	if p == nil || !p.reachesBound(p.load) {
 		return nil, false
 	}
 	return p.hand(p.cameEarly), true // an early value has yet to have its chance to match
@@ -51,14 +51,14 @@ func (p *pile) choose(skip func(Cell) bool) []engine.Handle {
 	inOrder, parts := true, 0
 	for t := range p.parts {
 		parts++
-		inOrder = inOrder && !t.Shuffled && !in.MayHaveOvertaken(t.Head)
-		if allFit && (p.weights == nil || !t.Shuffled) && t.order.IsOneGroup(&t.Line) {
+		inOrder = inOrder && !t.Shuffled() && !in.MayHaveOvertaken(t.Head)
+		if allFit && (p.weights == nil || !t.Shuffled()) && t.order.IsOneGroup(&t.Line) {
 			values = index.AppendList(values, &p.byKey.Lists, t.Head)
 			continue
 		}
-		var load load
+		var taken load
 		for c := range t.order.FirstGroup(&t.Line, skip) {
-			if !p.addTo(&load, c) {
+			if !p.addTo(&taken, c) {
 				break
 			}
 			values = append(values, engine.Handle(c))
@@ -69,15 +69,15 @@ func (p *pile) choose(skip func(Cell) bool) []engine.Handle {
 		slices.SortFunc(values, func(a, b engine.Handle) int { return in.CompareAges(Cell(a), Cell(b)) })
 	}
 	if parts > 1 { // each fits alone
-		var load load
-		if i := slices.IndexFunc(values, func(h engine.Handle) bool { return !p.addTo(&load, Cell(h)) }); i >= 0 {
+		var taken load
+		if i := slices.IndexFunc(values, func(h engine.Handle) bool { return !p.addTo(&taken, Cell(h)) }); i >= 0 {
 			return values[:i]
 		}
 	}
 	return values
 }
 
-// A load is how much is in a group so far.
+// A load is how much is in a pile, or in a group so far.
 type load struct {
 	n      int
 	weight uint64
@@ -85,7 +85,7 @@ type load struct {
 
 // addTo reports whether a value fits in a group, as the first always does.
 func (g *grouper) addTo(l *load, c Cell) bool {
-	isComplete := l.n >= g.count || l.weight >= g.most
+	isComplete := g.reachesBound(*l)
 	l.n++
 	if g.weights != nil {
 		l.weight += (*g.weights)[c]
@@ -113,7 +113,7 @@ func (p *pile) recheckGap() {
 func (t *part) Next() (d clock.Deadline, has bool) {
 	in, at := t.pile.all.in, t.order.Deadline(&t.Line)
 	switch {
-	case !t.Shuffled:
+	case !t.Shuffled():
 		return clock.GroupDeadline(at, in.Seq[t.Head]), true
 	case !t.order.Clock.Reached(at): // finding the oldest takes long, and is of no use yet
 		return clock.GroupDeadline(at, 0), true

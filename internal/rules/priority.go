@@ -15,7 +15,16 @@ import (
 // Priority describes Source.Priority.
 type Priority struct {
 	On
-	Less func(a, b Cell) bool // by the user's comparison, and then by age
+	Compare func(a, b Cell) int
+	// LessBySeq, unless nil, is a quicker less for as long as no value has overtaken another. Most
+	// of the work of a heap is there.
+	LessBySeq func(a, b Cell) bool
+}
+
+// less orders values by the user's comparison, and then by age.
+func (r *Priority) less(a, b Cell) bool {
+	order := r.Compare(a, b)
+	return order < 0 || order == 0 && r.View.Store.Older(a, b)
 }
 
 // A priority has the values of a view in a queue for each key. It holds all but
@@ -25,12 +34,14 @@ type Priority struct {
 // to be of use: an arrival when it is offered, and any other in task.Contend.
 type priority struct {
 	*Priority
-	in       *engine.Input
-	byKey    match.ByKey[rivals]
-	order    index.Order
-	arrival  Cell   // the admitted arrival that is yet to enter, or 0
-	outside  []bool // by cell, for the other values that are
-	entrants *entrants
+	in    *engine.Input
+	byKey match.ByKey[rivals]
+	order index.Order
+
+	outsiders int    // how many values are yet to enter
+	arrival   Cell   // the arrival among them, or 0
+	outside   []bool // by cell, for the others
+	entrants  *entrants
 }
 
 // entrants has the values of a selector for task.Contend.
@@ -52,7 +63,7 @@ type prioritised struct{}
 
 // Attach implements engine.Rule.
 func (r *Priority) Attach(in *engine.Input) {
-	addImportance(in, importance{r.View, r.Less})
+	addImportance(in, importance{r.View, r.less})
 	var p *priority // nil until a value needs it
 	in.Cover(engine.Cover{View: r.View, Traits: hook.Eager | hook.Holds, Attach: func(h *engine.Hooks) {
 		scope.Shared(h.Scope(), func(*prioritised) {
@@ -60,20 +71,24 @@ func (r *Priority) Attach(in *engine.Input) {
 				p = r.newPriority(in)
 			}
 			h.Track(hook.Admitted, p)
-			h.HoldIf(p.isBehind)
+			h.HoldIf(p)
 		})
 	}})
 }
 
 func (r *Priority) newPriority(in *engine.Input) *priority {
 	p := &priority{Priority: r, in: in, byKey: match.NewByKey[rivals](in.Column(r.View), r.View.Keys)}
-	p.order = index.Order{Lists: &p.byKey.Lists, Less: r.Less}
+	p.order = index.Order{Lists: &p.byKey.Lists, Less: r.LessBySeq}
+	if r.LessBySeq == nil {
+		p.order.Less = r.less
+	}
 	p.entrants = scope.Shared(in.Engine().Scope(), func(es *entrants) { in.Engine().On(task.Contend, es.contend) })
 	return p
 }
 
-func (p *priority) isBehind(c Cell) bool {
-	if p.leaveOutside(c) {
+// Holds implements hook.Holder.
+func (p *priority) Holds(c Cell) bool {
+	if p.outsiders > 0 && p.leaveOutside(c) {
 		p.enter(c)
 	}
 	return p.byKey.Of(c).first != c
@@ -81,9 +96,13 @@ func (p *priority) isBehind(c Cell) bool {
 
 // Add implements hook.Tracker.
 func (p *priority) Add(c Cell) {
+	p.outsiders++
 	if p.arrival == 0 && p.in.IsArriving(c) {
 		p.arrival = c
 		return
+	}
+	if p.in.HasOvertaken(c) {
+		p.order.Less = p.less
 	}
 	*index.At(&p.outside, c) = true
 	p.entrants.Push(entrant{p.in.Ref(c), p})
@@ -94,12 +113,12 @@ func (p *priority) Add(c Cell) {
 func (p *priority) leaveOutside(c Cell) bool {
 	if c == p.arrival {
 		p.arrival = 0
-		return true
-	}
-	if int(c) >= len(p.outside) || !p.outside[c] {
+	} else if int(c) < len(p.outside) && p.outside[c] {
+		p.outside[c] = false
+	} else {
 		return false
 	}
-	p.outside[c] = false
+	p.outsiders--
 	return true
 }
 
@@ -112,7 +131,7 @@ func (es *entrants) contend() (h engine.Handler, progress bool) {
 			continue
 		}
 		v.In.Accuse(v.Cell)
-		v.of.isBehind(v.Cell)
+		v.of.Holds(v.Cell)
 		v.In.Accuse(0)
 	}
 	return nil, progress
@@ -124,7 +143,7 @@ func (p *priority) enter(c Cell) {
 	switch {
 	case same.first == 0:
 		same.first = c
-	case p.Less(c, same.first):
+	case p.order.Less(c, same.first):
 		p.in.Hold(same.first)
 		same.first = c
 	}
@@ -132,7 +151,7 @@ func (p *priority) enter(c Cell) {
 
 // Remove implements hook.Tracker.
 func (p *priority) Remove(c Cell) {
-	if p.leaveOutside(c) {
+	if p.outsiders > 0 && p.leaveOutside(c) {
 		return
 	}
 	same := p.byKey.Of(c)

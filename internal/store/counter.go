@@ -16,6 +16,27 @@ type Counter struct {
 	merged atomic.Pointer[Counter] // unless nil, the one that has replaced it
 }
 
+// Counters makes them for an engine. One that is used for call after call makes many at a time.
+type Counters struct {
+	spare []Counter
+	used  bool
+}
+
+// New returns a counter for so many stores.
+func (cs *Counters) New(stores int) *Counter {
+	switch {
+	case len(cs.spare) > 0:
+	case cs.used:
+		cs.spare = make([]Counter, 16)
+	default:
+		cs.spare, cs.used = make([]Counter, 1), true
+	}
+	c := &cs.spare[0]
+	cs.spare = cs.spare[1:]
+	c.stores.Store(int64(stores))
+	return c
+}
+
 // merging keeps two counters from replacing each other.
 var merging sync.Mutex
 
@@ -56,7 +77,7 @@ func (c *Counter) absorb(other *Counter) {
 
 // Share gives one counter to some stores, which the caller has claimed. The values that PutNow has
 // given a store that did not have it are numbered anew, so that none shares its number.
-func Share(stores []*Store) {
+func Share(stores []*Store) *Counter {
 	var counter *Counter
 	for i := 0; counter == nil && i < len(stores); i++ {
 		counter = stores[i].Counter.current()
@@ -82,9 +103,11 @@ func Share(stores []*Store) {
 		st.Counter = counter
 	}
 	counter.stores.Add(int64(joined))
-	if len(strangers) > 0 {
-		renumber(strangers, max(newest, counter.Last()))
+	newest = max(newest, counter.Last())
+	if len(strangers) > 1 || len(strangers) == 1 && strangers[0].Unheard <= newest {
+		renumber(strangers, newest)
 	}
+	return counter
 }
 
 // renumber gives the unheard values of some stores the numbers after seq.

@@ -26,9 +26,8 @@ type Bounds struct{ Wait, Gap, Window time.Duration }
 // An Order is what any number of lines share, such as one for each key.
 type Order struct {
 	Clock *clock.Clock
-	// Timed is set if there is a bound, and so each line that has a value has a deadline.
-	Timed bool
 
+	timed   bool // there is a bound, and so each line that has a value has a deadline
 	bounds  Bounds
 	older   func(a, b Cell) bool
 	sorts   bool // else the values stay in the order added
@@ -40,23 +39,26 @@ type Order struct {
 
 // A Line is some values, earliest first. The zero value is empty.
 type Line struct {
-	Head Cell
-	// Shuffled is set if the values may not be in order of age. The caller must set it before it adds
-	// one that is not the newest.
-	Shuffled bool
-
+	Head      Cell
+	shuffled  bool
 	root      Cell // of its tree, which it only has once a value has had far to go
 	len       int
-	latest    clock.Instant // no value began later
+	latest    clock.Instant // no value began later; far off if it is shuffled
 	windowEnd clock.Instant // that of the first value, when it was last asked for
 	gaps      index.Queue   // the values that a gap follows
 }
 
+// Shuffle must be called before a value is added that is not the newest.
+func (l *Line) Shuffle() { l.shuffled, l.latest = true, clock.FarOff }
+
+// Shuffled reports whether the values may not be in order of age.
+func (l *Line) Shuffled() bool { return l.shuffled }
+
 // NewOrder returns one for values on a clock, which it links in lists. Older orders those that began
 // at one instant, and pool lends what else it needs.
 func NewOrder(k *clock.Clock, b Bounds, older func(a, b Cell) bool, lists *index.Lists, pool *index.Pool) *Order {
-	o := &Order{Clock: k, Timed: b != Bounds{}, bounds: b, older: older, lists: lists}
-	o.sorts = o.Timed
+	o := &Order{Clock: k, timed: b != Bounds{}, bounds: b, older: older, lists: lists}
+	o.sorts = o.timed
 	o.hasGaps = k.IsEvent() && b.Gap > 0
 	if o.hasGaps {
 		o.gaps.Lists = &pool.Column(nil).Lists
@@ -68,36 +70,37 @@ func NewOrder(k *clock.Clock, b Bounds, older func(a, b Cell) bool, lists *index
 // Sort has the values sorted even if there is no bound.
 func (o *Order) Sort() { o.sorts = true }
 
-// Add adds a value.
-func (o *Order) Add(l *Line, c Cell) {
+// Add adds a value, and reports whether that may have brought the deadline forward.
+func (o *Order) Add(l *Line, c Cell) (sooner bool) {
 	l.len++
-	if o.Timed {
+	if o.timed {
 		o.Clock.Timed++
 	}
 	if o.sorts {
 		began := o.Clock.Began(c)
-		if began.Before(l.latest) || l.Shuffled || o.hasGaps {
+		if began.Before(l.latest) || o.hasGaps {
 			o.insert(l, c, began)
-			return
+			return l.Head == c && o.timed
 		}
 		l.latest = began
 	}
 	o.lists.Push(&l.Head, c)
+	return l.len == 1 && o.timed
 }
 
 func (o *Order) insert(l *Line, c Cell, began clock.Instant) {
 	if l.Head == 0 {
-		l.latest = began
+		l.latest, l.shuffled = began, false
 		o.lists.Push(&l.Head, c)
 		return
 	}
 	prev := o.placeFor(l, c, began)
 	o.lists.InsertAfter(&l.Head, prev, c)
 	next := o.lists.Next(l.Head, c)
-	if next == 0 {
+	if next != 0 {
+		l.Shuffle()
+	} else if !l.shuffled {
 		l.latest = began
-	} else {
-		l.Shuffled = true
 	}
 	if !o.hasGaps {
 		return
@@ -130,6 +133,7 @@ func (o *Order) placeFor(l *Line, c Cell, began clock.Instant) Cell {
 			}
 			prev = o.lists.Prev(l.Head, prev)
 		}
+		l.Shuffle()
 		for other := l.Head; other != 0; other = o.lists.Next(l.Head, other) {
 			o.tree.Insert(&l.root, other, func(Cell) bool { return false })
 		}
@@ -149,7 +153,7 @@ func (o *Order) Remove(l *Line, c Cell) {
 		return
 	}
 	l.len--
-	if o.Timed {
+	if o.timed {
 		o.Clock.Timed--
 	}
 	if o.hasGaps {
@@ -172,7 +176,7 @@ func (o *Order) Remove(l *Line, c Cell) {
 
 // Clear takes all values out, in constant time.
 func (o *Order) Clear(l *Line) {
-	if o.Timed {
+	if o.timed {
 		o.Clock.Timed -= l.len
 	}
 	*l = Line{latest: clock.LongAgo, windowEnd: l.windowEnd}
@@ -208,7 +212,7 @@ func (o *Order) windowEnd(l *Line, t clock.Instant) clock.Instant {
 // IsOneGroup reports whether the first group of a line that is not empty has all its values.
 func (o *Order) IsOneGroup(l *Line) bool {
 	switch {
-	case o.Clock.IsEvent() && o.Timed:
+	case o.Clock.IsEvent() && o.timed:
 		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.Deadline(l))
 	case o.bounds.Window > 0:
 		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.windowEnd(l, o.Clock.Began(l.Head)))
@@ -226,7 +230,7 @@ func (o *Order) FirstGroup(l *Line, skip func(Cell) bool) iter.Seq[Cell] {
 			if skip(c) {
 				continue
 			}
-			if o.Timed {
+			if o.timed {
 				began := o.Clock.Began(c)
 				if isFirst {
 					end, isFirst = o.endFrom(l, began), false

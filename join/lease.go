@@ -47,18 +47,18 @@ func (l *loop) acquire() error {
 // takeAll takes every store, or else none and returns an input that is busy.
 func (l *loop) takeAll() (busy *engine.Input) {
 	// With one order for all, one of two selectors that start together wins.
-	inputs := l.engine.Inputs
+	stores := l.engine.Stores
 	order := make([]ranked, 0, 8)
-	for i := range inputs {
-		order = append(order, ranked{uint64(inputs[i].Address), i})
+	for i, st := range stores {
+		order = append(order, ranked{uint64(st.Address), i})
 	}
 	sortRanked(order)
 	for n, r := range order {
-		if !inputs[r.number].Take(&l.claims[r.number]) {
+		if !stores[r.number].Take(&l.claims[r.number]) {
 			for _, taken := range order[:n] {
-				inputs[taken.number].Owner.Store(nil)
+				stores[taken.number].Owner.Store(nil)
 			}
-			return &inputs[r.number]
+			return &l.engine.Inputs[r.number]
 		}
 	}
 	return nil
@@ -67,10 +67,9 @@ func (l *loop) takeAll() (busy *engine.Input) {
 // endLease ends one that is running, and leaves nothing of the selector in the sources.
 func (l *loop) endLease() {
 	l.engine.Leave()
-	for i := range l.engine.Inputs {
-		in := &l.engine.Inputs[i]
-		in.Unlisten()
-		in.Shrink()
+	for _, st := range l.engine.Stores {
+		st.Unlisten()
+		st.Shrink()
 	}
 	l.letGo()
 	l.setFree()
@@ -90,8 +89,8 @@ func (l *loop) letGo() {
 	if !l.once {
 		e.Drop()
 	}
-	for i := range e.Inputs {
-		e.Inputs[i].Owner.Store(nil)
+	for _, st := range e.Stores {
+		st.Owner.Store(nil)
 	}
 }
 

@@ -145,11 +145,11 @@ func (l *loop) whenIdle(ctx context.Context, m mode) (h engine.Handler, done boo
 	switch {
 	case !ready:
 		return h, false, nil
-	case l.set.Open() == 0 && !e.Awaits():
+	case l.set.Open() == 0 && (!e.HasRules() || !e.Awaits()):
 		if h, ready := e.BeforeEnd(); !ready {
 			return h, false, nil
 		}
-		return nil, true, endError(e.Stalls())
+		return nil, true, endError(e)
 	case m == untilIdle:
 		return nil, true, nil
 	}
@@ -198,13 +198,15 @@ func fullError(in *engine.Input) error {
 }
 
 // endError says why nothing more can happen.
-func endError(stalls []engine.Stall) error {
-	if len(stalls) == 0 {
-		return ErrClosed
+func endError(e *engine.Engine) error {
+	var causes []string
+	for i := 0; e.HasRules() && e.AnyPaused() && i < len(e.Inputs); i++ {
+		if in := &e.Inputs[i]; in.IsStalled() {
+			causes = append(causes, fmt.Sprintf("%s (%d waiting) %s", in.Label(), in.Live, in.WhyStalled()))
+		}
 	}
-	causes := make([]string, len(stalls))
-	for i, s := range stalls {
-		causes[i] = fmt.Sprintf("%s (%d waiting) %s", s.Label(), s.Live, s.Reason)
+	if len(causes) == 0 {
+		return ErrClosed
 	}
 	return fmt.Errorf("%w: %s", ErrStalled, strings.Join(causes, "; "))
 }

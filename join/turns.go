@@ -13,8 +13,8 @@ import (
 // turn, so that a loop of short selectors starves none.
 func (l *loop) Listen() {
 	e := &l.engine
-	for i := range e.Inputs {
-		e.Inputs[i].Unlisten()
+	for _, st := range e.Stores {
+		st.Unlisten()
 	}
 	l.set.Reset()
 	if e.HasRules() {
@@ -22,13 +22,12 @@ func (l *loop) Listen() {
 	}
 
 	turns := make([]ranked, 0, 8) // the number of each is twice that of its input, plus its inlet
-	for i := range e.Inputs {
-		in := &e.Inputs[i]
-		if e.HasRules() || !in.QueueSeemsEnded() { // a rule must be told of an end in its turn
-			turns = append(turns, ranked{in.Last[store.ViaQueue], 2*i + int(store.ViaQueue)})
+	for i, st := range e.Stores {
+		if e.HasRules() || !st.QueueSeemsEnded() { // a rule must be told of an end in its turn
+			turns = append(turns, ranked{st.Last[store.ViaQueue], 2*i + int(store.ViaQueue)})
 		}
-		if in.Open {
-			turns = append(turns, ranked{in.Last[store.ViaChannel], 2*i + int(store.ViaChannel)})
+		if st.Open {
+			turns = append(turns, ranked{st.Last[store.ViaChannel], 2*i + int(store.ViaChannel)})
 		}
 	}
 	sortRanked(turns)

@@ -127,8 +127,8 @@ func (b *Backlog) front() uint64 {
 	return *b.seq + 1
 }
 
-// FirstInLine returns the first value in line, if there is one. It must be asked when NextUrgent
-// has just had none.
+// FirstInLine returns the first value in line, if there is one. It must be asked when HasUrgentNow
+// has just reported false.
 func (b *Backlog) FirstInLine() (r Ref, ok bool) {
 	r, ok = b.first()
 	b.plain = !ok
@@ -207,20 +207,21 @@ func (b *Backlog) AnyUrgent() bool {
 	return b.prompt.Len()+b.putNow.Len()+b.released.Len() > 0 || b.unfinished != store.Turn{}
 }
 
-// NextUrgent takes out the next such value, if it is its turn. The value may have left.
-func (b *Backlog) NextUrgent() (it Item, ok bool) {
+// HasUrgentNow reports whether it is the turn of such a value.
+func (b *Backlog) HasUrgentNow() bool {
 	b.admitEarlier()
+	return b.prompt.Len()+b.putNow.Len()+b.released.Len() > 0
+}
+
+// NextUrgent takes that value out. It may have left.
+func (b *Backlog) NextUrgent() Item {
 	switch {
 	case b.prompt.Len() > 0:
-		it = Item{Ref: b.prompt.Pop(), Released: true}
+		return Item{Ref: b.prompt.Pop(), Released: true}
 	case b.putNow.Len() > 0:
-		it = b.putNow.Pop()
-	case b.released.Len() > 0:
-		it = Item{Ref: b.released.Pop(), Released: true}
-	default:
-		return it, false
+		return b.putNow.Pop()
 	}
-	return it, true
+	return Item{Ref: b.released.Pop(), Released: true}
 }
 
 // position returns a turn between what has been offered and what has not.

@@ -90,8 +90,10 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 	if st.Live > 0 {
 		return putNow
 	}
-	if why := j.engine.Unrepeatable(st); why != "" {
-		return Refusal(why)
+	for r := range j.engine.Rules() {
+		if why := r.Unrepeatable(j.engine, st); why != "" {
+			return Refusal(why)
+		}
 	}
 	return nil
 }
@@ -165,7 +167,8 @@ func (j *Join[E]) Times() Times {
 	if now, started := j.selector.Clock(); started {
 		t.Clock = new(now)
 	}
-	if h := j.input.History(); h != nil {
+	if j.input.InEventClock() {
+		h := j.input.Stamps.History
 		t.Heard = h.Heard
 		if h.Delivered {
 			t.Newest = new(h.Newest)

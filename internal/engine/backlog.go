@@ -13,7 +13,7 @@ import (
 
 func (e *Engine) needBacklog() *backlog.Backlog {
 	if e.backlog == nil {
-		e.backlog = backlog.New(e.appendStores(nil), &e.seq)
+		e.backlog = backlog.New(e.Stores, &e.numbers.Last)
 	}
 	return e.backlog
 }
@@ -41,15 +41,15 @@ func (e *Engine) offerStored() (h Handler, progress bool) {
 }
 
 func (e *Engine) offerNextOf(b *backlog.Backlog) (h Handler, progress bool) {
-	if it, ok := b.NextUrgent(); ok {
-		return e.offerUrgent(it), true
+	if b.HasUrgentNow() {
+		return e.offerUrgent(b.NextUrgent()), true
 	}
 	first, ok := b.FirstInLine()
 	if !ok {
 		return nil, false
 	}
 	if e.hooks != nil && !b.AnyUrgent() {
-		if h, progress := run(e.hooks.work[task.Between]); h != nil || progress {
+		if h, progress := run(e.Work[task.Between]); progress {
 			return h, true
 		}
 	}
@@ -184,10 +184,10 @@ func (in *Input) Release(c Cell) {
 // filter, key or comparison, so none can panic in the midst of a handler.
 func (in *Input) Insert(byHandler bool) {
 	e, c := in.e, in.Next
-	e.readCounter()
-	e.seq++
-	in.Last[store.ViaQueue] = e.seq
-	in.stored = e.seq
+	e.numbers.Continue()
+	e.numbers.Last++
+	in.Last[store.ViaQueue] = e.numbers.Last
+	in.stored = e.numbers.Last
 	in.commit()
 	in.setPhase(c, hook.Stored)
 	r := in.Ref(c).stored()
@@ -195,7 +195,7 @@ func (in *Input) Insert(byHandler bool) {
 		e.needBacklog().PutNow(r, e.byDeadline)
 	} else {
 		e.needBacklog().Arrive(r)
-		e.raiseCounter()
+		e.numbers.Suspend()
 	}
 	e.Ask(task.Offer)
 	if in.Has(hook.Eager) {
@@ -215,7 +215,7 @@ func (e *Engine) admitPutNow() (h Handler, progress bool) {
 		r := unadmitted.Pop()
 		if r.Present() && (!r.In.dynamic || r.In.IsCovered(r.In.TypeOf(r.Cell), hook.Eager)) {
 			e.blamed = r.Value
-			h = r.In.admitStored(r.Cell).arrive(r.Cell)
+			h = r.In.admitStored(r.Cell).hooks.Arrive(r.Cell)
 			e.blamed.Cell = 0
 		}
 	}

@@ -30,6 +30,9 @@ func (b *Builder) Begin(e *Engine, host Host) {
 	b.e = e
 	e.host = host
 	e.Inputs = slices.Grow(e.Inputs, b.Len())[:b.Len()]
+	if len(e.Stores) != b.Len() {
+		e.Stores = slices.Grow(e.Stores[:0], b.Len())[:b.Len()]
+	}
 	e.patterns = slices.Grow(e.patterns, b.Patterns)
 	e.bindings = slices.Grow(e.bindings, b.Slots)
 	e.rules = slices.Grow(e.rules, b.Rules)
@@ -49,15 +52,14 @@ func (e *Engine) Recycle() bool {
 			spare = in.catalog
 			*spare = catalog{}
 		}
-		*in = Input{}
+		*in, e.Stores[i] = Input{}, nil
 		in.spare = spare
 	}
 	clear(e.patterns)
 	clear(e.bindings)
-	inputs, patterns, bindings := e.Inputs[:0], e.patterns[:0], e.bindings[:0]
-	counters := e.counters
-	*e = Engine{}
-	e.Inputs, e.patterns, e.bindings, e.counters = inputs, patterns, bindings, counters
+	e.Inputs, e.patterns, e.bindings = e.Inputs[:0], e.patterns[:0], e.bindings[:0]
+	e.numbers.Last = 0
+	e.parts = parts{}
 	return true
 }
 
@@ -66,7 +68,7 @@ func (b *Builder) input(v *store.View) *Input {
 	number, _ := b.Add(v.Store)
 	in := &b.e.Inputs[number]
 	if in.Store == nil {
-		in.Store = v.Store
+		in.Store, b.e.Stores[number] = v.Store, v.Store
 		in.e = b.e
 		in.source.Init(&b.e.finder, in, number)
 	}

@@ -121,7 +121,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	var few [4]*match.Binding
 	slots := cls.match.Init(&in.source, cls.typ.Dynamic, path.Passes, few[:0])
 	cls.callsUser = cls.match.UsesMatcher()
-	if cls.match.UsesMatcher() || in.stamps != nil || e.Watcher != nil {
+	if cls.match.UsesMatcher() || in.InEventClock() || e.Watcher != nil {
 		cls.entry = admitted
 	}
 	if in.inputHooks != nil {
@@ -189,7 +189,7 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, suitsSlot bool) {
 	if len(covers) == 0 {
 		return
 	}
-	h := covers.Attach(suitsSlot, &in.Wall, in.stamps)
+	h := covers.Attach(suitsSlot, in.inputHooks)
 	cls.hooks = h
 	cls.stamped = h.Stamp != nil
 	cls.mayHold = len(h.Holds) > 0

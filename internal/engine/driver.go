@@ -3,7 +3,6 @@ package engine
 // What package durable needs to stop a selector in one process and go on in another.
 
 import (
-	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -12,14 +11,6 @@ import (
 type Driver interface {
 	// Attach may change the engine's settings, and returns the host to use.
 	Attach(in *Input, e *Engine, host Host) Host
-}
-
-// History returns what the input remembers of event time, or nil if it has no stamps.
-func (in *Input) History() *clock.History {
-	if in.stamps == nil {
-		return nil
-	}
-	return in.stamps.History
 }
 
 // Resumable reports whether a new engine on the waiting values would go on as this one:
@@ -33,14 +24,4 @@ func (e *Engine) Resumable() bool {
 		}
 	}
 	return e.backlog == nil || !e.backlog.AnyUrgent()
-}
-
-// Unrepeatable returns the first reason that a rule gives why it never would, or "".
-func (e *Engine) Unrepeatable(logged *store.Store) string {
-	for _, r := range e.rules {
-		if why := r.Unrepeatable(e, logged); why != "" {
-			return why
-		}
-	}
-	return ""
 }

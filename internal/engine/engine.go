@@ -5,8 +5,10 @@ import (
 
 	"github.com/joinery/joinery/internal/backlog"
 	"github.com/joinery/joinery/internal/clock"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
+	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/stats"
 	"github.com/joinery/joinery/internal/store"
@@ -36,6 +38,12 @@ type Host interface {
 	Listen()
 }
 
+// A Blocker has operations of its own that the selector blocks on.
+type Blocker interface {
+	// Wait is that of the set, but returns a handler instead if one of those completes.
+	Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Time) (*mux.Member, Handler)
+}
+
 // Settings are the cases that are neither patterns nor rules on a source.
 type Settings struct {
 	Factory   matchers.Factory // nil for the default
@@ -48,24 +56,31 @@ type Settings struct {
 
 // An Engine is one selector's cases and its index.
 type Engine struct {
+	// Recycle keeps these arrays.
+	Inputs   []Input
+	Stores   []*store.Store // those of Inputs
+	patterns []pattern
+	bindings []match.Binding // those of all the patterns
+	numbers  store.Numbering
+
+	parts
+}
+
+// parts is the rest of an Engine.
+type parts struct {
 	// Gathered has the values of each Gather term of the handler that was returned last.
 	Gathered [][]Handle
 
-	Inputs []Input
 	Settings
-	host     Host
-	patterns []pattern
-	bindings []match.Binding // those of all the patterns
-	rules    []placedRule
-	finder   match.Finder
-	stats    *stats.Board // nil if nobody can ask
-	told     *watch.Event // used again for each event; nil without a Watcher
-	driven   bool         // a Driver has it
+	host   Host
+	rules  []placedRule
+	finder match.Finder
+	stats  *stats.Board // nil if nobody can ask
+	told   *watch.Event // used again for each event; nil without a Watcher
+	driven bool         // a Driver has it
 
-	seq       uint64         // the last sequence number given out
 	lastClock *clock.Reading // the event clock, which can be read while there is no index
 	lasting   scope.Scope
-	counters  store.Counters
 	state
 }
 
@@ -88,11 +103,9 @@ type state struct {
 	early      bool // a value is being offered while an event-time deadline is due
 	blocked    bool // such a value has met one whose time is up, and waits for the next deadline
 
-	counter *store.Counter // nil unless stores of other selectors may have it
-
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog.Backlog
-	hooks   *engineHooks
+	*hooks
 	Blocker Blocker // nil unless a rule has set it
 }
 
@@ -113,25 +126,22 @@ type Input struct {
 type inputState struct {
 	plain        bool // see IsPlain
 	announced    bool // the event clock or the Watcher is told of each arrival
-	endSeen      bool // it was seen to have ended, and no Put has been noticed since
 	full         bool // it is paused because too many values wait
-	endIsQueued  bool // it is in engineHooks.ending
 	trackedTwice bool // a class that has hooks is in more of the index than one tracker
 
 	bound int // how many values may wait
 	// The values up to takenOver were there at Start. Some of those up to stored are of PutNow. Both
 	// sorts may reach their phases out of order, and so have marks. Any other is an arrival.
 	takenOver, stored uint64
-	marks             *[]mark // by cell; nil until there is one
+	phases            hook.Phases
 
 	sole        *class   // the class of every value, if there is only one
 	direct      Handler  // that of the sole class
 	latest      *class   // else that of the last arrival, or nil
 	catalog     *catalog // nil until a value is classified
 	pool        *index.Pool
-	stamps      *clock.Source // nil unless it has stamps
-	*inputHooks               // nil if it has no rule or Gather
-	eligible    *[]bool       // by cell, only for values that a rule may hold; nil until there is one
+	*inputHooks         // may be nil; see hook.Input
+	eligible    *[]bool // by cell, only for values that a rule may hold; nil until there is one
 }
 
 // Engine returns the engine that the input is in.

@@ -39,7 +39,7 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 // have their say.
 func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	e := in.e
-	if cls.stamped && in.stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
+	if cls.stamped && in.Stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
 		e.noteNewStamp()
 	}
 	if e.isDue() && !e.early {

@@ -10,7 +10,7 @@ import (
 
 // commit makes the staged value wait, under the last sequence number given out.
 func (in *Input) commit() {
-	in.e.excess += in.Commit(in.e.seq)
+	in.e.excess += in.Commit(in.e.numbers.Last)
 	in.countWaiting(1)
 }
 
@@ -43,7 +43,7 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 		return
 	}
 	if cls.stamped {
-		in.stamps.SetStamp(c, h.Stamp(c))
+		in.Stamps.SetStamp(c, h.Stamp(c))
 	}
 	if cls.mayHold {
 		in.setEligible(c, false)
@@ -55,7 +55,7 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 
 // stay settles a value that has been offered, as eligible or as held.
 func (in *Input) stay(c Cell, cls *class, eligible bool) {
-	seq := in.e.seq
+	seq := in.e.numbers.Last
 	if in.Staged {
 		if in.TryCommit(seq) {
 			in.countWaiting(1)
@@ -95,19 +95,7 @@ func (in *Input) tellEligible(c Cell, h *Hooks) {
 	}
 }
 
-// A mark has the phase of a value. The array of them is not cleared, so it says whose it is.
-type mark struct {
-	seq   uint64
-	round uint32 // that of the input's pool
-	phase hook.Phase
-}
-
-func (in *Input) setPhase(c Cell, phase hook.Phase) {
-	if in.marks == nil {
-		in.marks = index.Array[mark](in.Pool())
-	}
-	*index.At(in.marks, c) = mark{in.Seq[c], in.pool.Round, phase}
-}
+func (in *Input) setPhase(c Cell, phase hook.Phase) { in.phases.Set(in.Pool(), c, in.Seq[c], phase) }
 
 // phaseOf returns the phase of a waiting value, which is Settled for an eligible one too.
 func (in *Input) phaseOf(c Cell) hook.Phase {
@@ -118,10 +106,8 @@ func (in *Input) phaseOf(c Cell) hook.Phase {
 }
 
 func (in *Input) storedPhase(c Cell) hook.Phase {
-	if in.marks != nil && int(c) < len(*in.marks) {
-		if m := (*in.marks)[c]; m.seq == in.Seq[c] && m.round == in.pool.Round {
-			return m.phase
-		}
+	if phase, found := in.phases.Of(c, in.Seq[c]); found {
+		return phase
 	}
 	if in.Seq[c] <= in.takenOver {
 		return hook.Stored

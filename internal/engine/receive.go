@@ -37,7 +37,7 @@ func (in *Input) Receive(via store.Inlet) Handler {
 			in.commit()
 		}
 		in.admit(c, cls)
-		if h := cls.arrive(c); h != nil {
+		if h := cls.hooks.Arrive(c); h != nil {
 			return h
 		}
 	}
@@ -60,9 +60,9 @@ func (in *Input) Receive(via store.Inlet) Handler {
 
 // number gives the staged value its age, and returns its cell.
 func (e *Engine) number(st *store.Store, via store.Inlet) Cell {
-	e.seq++
+	e.numbers.Last++
 	via &= 1 // it is 0 or 1 anyway, and the compiler now knows
-	st.Last[via] = e.seq
+	st.Last[via] = e.numbers.Last
 	st.Taken[via]++
 	return st.Next
 }
@@ -98,23 +98,13 @@ func (in *Input) announce(c Cell) {
 	if e.watermark != nil {
 		in.Revive()
 	}
-	if in.stamps != nil {
-		in.stamps.Hear()
+	if in.InEventClock() {
+		in.Stamps.Hear()
 	}
 	if e.Watcher != nil {
 		in.commit() // an event has the value's sequence number
 		e.tellOne(watch.Arrived, in, c)
 	}
-}
-
-// arrive shows a new value to the hooks of OnArrival, and returns the handler of one that takes it.
-func (cls *class) arrive(c Cell) Handler {
-	for i := 0; cls.hooks != nil && i < len(cls.hooks.Arrivals); i++ {
-		if h := cls.hooks.Arrivals[i](c); h != nil {
-			return h
-		}
-	}
-	return nil
 }
 
 // polledWithoutValue handles a poll that brought nothing: a sender has found the mailbox full,
@@ -124,9 +114,10 @@ func (in *Input) polledWithoutValue() {
 	case in.Crowded:
 		in.Crowded = false
 		in.TellCrowded()
-	case !in.e.HasRules():
+	case in.inputHooks == nil:
 	case in.Ended():
-		in.seeEnd()
+		in.SeeEnd()
+		in.announced = in.announced || in.e.watermark != nil // which must hear if a value comes after all
 	default:
 		in.Revive()
 	}

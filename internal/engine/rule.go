@@ -1,7 +1,7 @@
 package engine
 
 // How a rule gets into an engine, and where it keeps its state. What it can then do is in
-// package hook, hooks.go, take.go, tasks.go, time.go, pause.go and end.go.
+// package hook, hooks.go, take.go, tasks.go, time.go and bound.go.
 
 import (
 	"iter"
@@ -10,7 +10,6 @@ import (
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
-	"github.com/joinery/joinery/internal/task"
 )
 
 // A Rule is the description of a rule. It never changes, and selectors may share it.
@@ -42,19 +41,12 @@ func (e *Engine) Rules() iter.Seq[Rule] {
 	}
 }
 
-// engineHooks is what rules have attached to the engine as a whole.
-type engineHooks struct {
-	scope         scope.Scope
-	onStart       []func()
-	work          task.Table[Handler]
-	worksWhenIdle bool
+// hooks is what rules have attached to the engine as a whole, and its own state that only they need.
+type hooks struct {
+	hook.Selector[Handler]
 
 	unadmitted index.FIFO[Ref] // for task.Admit
 	tookOver   bool            // task.TakeOver has run
-
-	ending   index.FIFO[*Input] // for task.End
-	paused   int                // how many inputs are
-	expected int                // see Expect
 
 	// The values that a rule takes. One may be dismissed while others are being handed over.
 	handed, dismissed single
@@ -71,41 +63,24 @@ func (e *Engine) attachRules() {
 	for _, attach := range e.Attach {
 		attach(e)
 	}
-	for _, r := range e.rules {
-		if r.in.stamps != nil && r.in.Has(hook.Collects) {
-			e.watermark.Stepwise = true
-		}
-	}
-	for _, start := range e.hooks.onStart {
-		start()
-	}
+	e.Attached()
 }
-
-// OnStart calls start when all rules are attached, and no pattern has been searched.
-func (e *Engine) OnStart(start func()) { e.hooks.onStart = append(e.hooks.onStart, start) }
 
 func (in *Input) needHooks() {
 	if in.e.hooks == nil {
-		in.e.hooks = new(engineHooks)
+		in.e.hooks = new(hooks)
+		in.e.hooks.Init(&in.e.todo, &in.e.wall)
 	}
 	if in.inputHooks == nil {
-		in.inputHooks = &inputHooks{Wall: in.e.wall.For(in.Store)}
+		in.inputHooks = in.e.hooks.Add(in.Store, in.source.Number, &in.full)
 	}
 }
 
 // A Cover is the part of a rule that has to do with the single values of a view.
 type Cover = hook.Cover[Handler]
 
-// Scope returns the scope of the selector's index, or nil if it has no rule or Gather.
-func (e *Engine) Scope() *scope.Scope {
-	if e.hooks == nil {
-		return nil
-	}
-	return &e.hooks.scope
-}
-
 // LastingScope returns the scope of the selector itself, which Start leaves as it is.
 func (e *Engine) LastingScope() *scope.Scope { return &e.lasting }
 
-// ScopeOf returns the scope of the class of an admitted value that a rule covers.
-func (in *Input) ScopeOf(c Cell) *scope.Scope { return in.classOf(c).hooks.Scope() }
+// HooksOf returns those of the class of an admitted value, or nil if no rule covers it.
+func (in *Input) HooksOf(c Cell) *Hooks { return in.classOf(c).hooks }

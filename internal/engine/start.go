@@ -13,7 +13,7 @@ import (
 // in them are offered again by the steps that follow. The engine must be new, or dropped.
 func (e *Engine) Start() {
 	e.wall.Init(e.host)
-	e.startCounting()
+	e.numbers.Start(e.Stores)
 	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
@@ -24,13 +24,9 @@ func (e *Engine) Start() {
 		in.bound = MaxWaiting
 		in.announced = e.Watcher != nil
 		in.takenOver, in.stored = in.Newest(), in.Newest()
-		e.seq = max(e.seq, in.Newest())
+		e.numbers.Last = max(e.numbers.Last, in.stored)
 		e.excess -= sparseness * in.Live
-		if in.Live > 0 {
-			anyWaits = true
-		} else {
-			in.Unheard = 0
-		}
+		anyWaits = anyWaits || in.Live > 0
 	}
 	e.host.Listen()
 	if e.stats != nil {
@@ -54,7 +50,7 @@ func (e *Engine) Start() {
 }
 
 // Continue is called instead of Start for a later call of the selector.
-func (e *Engine) Continue() { e.readCounter() }
+func (e *Engine) Continue() { e.numbers.Continue() }
 
 // Suspend is called at the end of each call of the selector.
 func (e *Engine) Suspend() {
@@ -62,7 +58,7 @@ func (e *Engine) Suspend() {
 		e.watermark.Leave()
 	}
 	e.byDeadline = false
-	e.raiseCounter()
+	e.numbers.Suspend()
 	e.Publish()
 }
 

@@ -9,7 +9,6 @@ import (
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/stats"
-	"github.com/joinery/joinery/internal/watch"
 )
 
 func (e *Engine) keepStats() {
@@ -30,7 +29,7 @@ func (e *Engine) restartStats() {
 func (in *Input) countClass(cls *class, slots []*match.Binding) {
 	e := in.e
 	// A lone one-slot pattern takes every value that it is offered, so its slot needs no gauge.
-	if in.sole != nil && in.inputHooks == nil && cls.entry != admitted && len(slots) == 1 && slots[0].Plan.Size == 1 {
+	if in.sole != nil && cls.hooks == nil && cls.entry != admitted && len(slots) == 1 && slots[0].Plan.Size == 1 {
 		return
 	}
 	unclaimed := ""
@@ -78,16 +77,10 @@ func (e *Engine) countRemoval(r *removal) {
 	if e.stats.Changed() || e.watermark != nil {
 		e.publish()
 	}
-	p := r.pattern
-	if p == nil {
+	if r.pattern == nil {
 		r.from.stats.Left[r.kind].Add(int64(len(r.handles)))
-		return
-	}
-	e.stats.Fire(&p.Plan)
-	for _, g := range p.gathers {
-		if !g.Keep {
-			g.in.stats.Left[watch.Matched].Add(int64(len(g.Found)))
-		}
+	} else {
+		e.stats.Fire(&r.pattern.Plan)
 	}
 }
 

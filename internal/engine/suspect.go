@@ -3,9 +3,6 @@ package engine
 // What a panic in user code leaves behind. Package store says what a suspect is.
 
 import (
-	"time"
-
-	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -31,30 +28,12 @@ func (e *Engine) Abort() {
 	in.Blame(c, now)
 }
 
-// Suspect returns the value that keeps the input from being replayed, and what can be known
-// of its wait without admitting it. The cell is 0 if there is none.
-func (in *Input) Suspect() (Cell, clock.StuckWait) {
-	c := in.StuckCell()
-	if c == 0 || in.Has(hook.Fallback) && in.reachesFallback(c) {
-		return 0, clock.StuckWait{}
+// Suspect returns the value that keeps the input's others from being offered, or 0. One that a
+// fallback will take must go there rather than expire, and does not count.
+func (in *Input) Suspect() Cell {
+	c, fallsBack := in.StuckCell(), false
+	if c != 0 && in.Has(hook.Fallback) && store.Survives(func() { fallsBack = in.classify(c).hooks.ReachesFallback(c) }) && fallsBack {
+		return 0
 	}
-	for _, cover := range in.Covers {
-		var stamp time.Time
-		if cover.Stamp != nil && cover.View.MayHave(c) && store.Survives(func() { stamp = cover.Stamp(c) }) {
-			return c, in.stamps.Clock.StuckWait(c, stamp)
-		}
-	}
-	return c, in.Wall.StuckWait(c, time.Time{})
-}
-
-// reachesFallback reports whether a fallback will take a suspect, which must then go there
-// rather than expire. It never will if a filter or the stamp panics.
-func (in *Input) reachesFallback(c Cell) (reaches bool) {
-	return store.Survives(func() {
-		h := in.classify(c).hooks
-		reaches = h != nil && h.FallsBack
-		if reaches && h.Stamp != nil {
-			h.Stamp(c)
-		}
-	}) && reaches
+	return c
 }

@@ -3,62 +3,11 @@ package engine
 // How an engine takes over the values that wait in its stores, and leaves them to the next.
 
 import (
-	"reflect"
-
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
-
-func (e *Engine) appendStores(stores []*store.Store) []*store.Store {
-	for i := range e.Inputs {
-		stores = append(stores, e.Inputs[i].Store)
-	}
-	return stores
-}
-
-// shareCounter gives one counter to stores that have none, or different ones.
-func (e *Engine) shareCounter() *store.Counter {
-	for i := range e.Inputs {
-		if in := &e.Inputs[i]; in.Counter != nil || in.Unheard != 0 {
-			return store.Share(e.appendStores(make([]*store.Store, 0, 8)))
-		}
-	}
-	counter := e.counters.New(len(e.Inputs))
-	for i := range e.Inputs {
-		e.Inputs[i].Counter = counter
-	}
-	return counter
-}
-
-// startCounting has the engine go on from the sequence numbers of all the stores that any of its
-// own has shared a selector with.
-func (e *Engine) startCounting() {
-	counter := e.Inputs[0].Counter
-	for i := 1; i < len(e.Inputs); i++ {
-		if counter == nil || e.Inputs[i].Counter != counter {
-			counter = e.shareCounter()
-			break
-		}
-	}
-	if counter != nil && !counter.HasOnly(len(e.Inputs)) {
-		e.counter = counter
-		e.readCounter()
-	}
-}
-
-func (e *Engine) readCounter() {
-	if e.counter != nil {
-		e.seq = max(e.seq, e.counter.Last())
-	}
-}
-
-func (e *Engine) raiseCounter() {
-	if e.counter != nil {
-		e.counter.Raise(e.seq)
-	}
-}
 
 // takeOver puts the waiting values in line. That is lazy, so a selector pays nothing for the types
 // that it has no case for, nor for the values behind the match that ends it.
@@ -74,7 +23,7 @@ func (e *Engine) takeOver() {
 			case !in.source.AllowsType(lane.Type) && !in.IsCovered(lane.Type, 0):
 				lane.Rewind()
 				cls := in.classify(lane.Cursor) // which runs no filter, for such a type
-				cls.typ.Skipped = e.seq
+				cls.typ.Skipped = e.numbers.Last
 				in.count(cls, lane.Len)
 			default:
 				b.AddLane(i, lane)
@@ -89,7 +38,7 @@ func (e *Engine) takeOver() {
 // hearUnheard has the values arrive that PutNow added while no selector had their stores.
 func (e *Engine) hearUnheard() {
 	if e.Watcher != nil || e.stats != nil {
-		for _, r := range store.AllUnheard(e.appendStores(make([]*store.Store, 0, 8))) {
+		for _, r := range store.AllUnheard(e.Stores) {
 			in := &e.Inputs[r.Input]
 			in.Unheard = r.Seq + 1 // the Watcher may panic
 			if in.stats != nil {
@@ -122,13 +71,13 @@ func (in *Input) admitTakenOver() {
 	var offered []Cell
 	var onWall []bool // whose wall waits have begun, which admitting a value may make so
 	if in.Has(hook.Collects) {
-		offered = in.OfferedCells(in.coveredBy(hook.Collects))
+		offered = in.OfferedCells(in.Covered(hook.Collects))
 	}
 	for _, c := range offered {
 		onWall = append(onWall, in.Wall.HasBegun(c))
 	}
 	if in.Has(hook.Eager) {
-		for _, c := range in.Cells(in.coveredBy(hook.Eager)) {
+		for _, c := range in.Cells(in.Covered(hook.Eager)) {
 			in.Accuse(c)
 			in.admitStored(c)
 		}
@@ -138,7 +87,7 @@ func (in *Input) admitTakenOver() {
 		cls := in.admitStored(c)
 		begun := onWall[i]
 		if cls.stamped {
-			begun = in.stamps.Clock.HasBegun(c)
+			begun = in.Stamps.Clock.HasBegun(c)
 		}
 		if h := cls.hooks; begun && h != nil && h.Resumer != nil && h.Resumer.Resume(c) {
 			in.setPhase(c, hook.Resumed)
@@ -146,23 +95,19 @@ func (in *Input) admitTakenOver() {
 	}
 }
 
-func (in *Input) coveredBy(t hook.Traits) func(reflect.Type) bool {
-	return func(dynamic reflect.Type) bool { return in.IsCovered(dynamic, t) }
-}
-
 // Leave has the stores remember what the next engine needs to go on from here. Only Drop may follow.
 func (e *Engine) Leave() {
-	e.Inputs[0].Counter.Raise(e.seq)
+	e.numbers.Leave(e.Stores[0])
 	if e.retry.In != nil {
 		e.shelveRetry()
 	}
-	reached := e.seq + 1
+	reached := e.numbers.Last + 1
 	if e.backlog != nil {
 		reached = e.backlog.Leave(func(r store.Ref) bool { return e.Inputs[r.Input].isHeld(r.Cell) })
 	}
-	for i := range e.Inputs {
-		if in := &e.Inputs[i]; in.Live > 0 {
-			in.noteReached(reached)
+	for i, st := range e.Stores {
+		if st.Live > 0 {
+			e.Inputs[i].noteReached(reached)
 		}
 	}
 }
@@ -170,8 +115,8 @@ func (e *Engine) Leave() {
 func (in *Input) noteReached(seq uint64) {
 	in.Offered = max(in.Offered, seq)
 	if in.Has(hook.Deadlines) {
-		in.Note().Begun = in.e.seq + 1
-	} else if in.Has(hook.Collects) || in.stamps != nil {
+		in.Note().Begun = in.e.numbers.Last + 1
+	} else if in.Has(hook.Collects) || in.InEventClock() {
 		in.Note().Begun = max(in.Note().Begun, seq)
 	}
 }

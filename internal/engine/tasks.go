@@ -4,12 +4,6 @@ package engine
 
 import "github.com/joinery/joinery/internal/task"
 
-// On has do called for a task, after any that was given for it before.
-func (e *Engine) On(t task.Task, do task.Work[Handler]) {
-	e.hooks.work.Add(t, do)
-	e.hooks.worksWhenIdle = e.hooks.worksWhenIdle || t >= task.IdleRetryPause
-}
-
 // Ask has a task run before the next receive. Work that asks for its own task, and
 // reports no progress, is called once before each receive.
 func (e *Engine) Ask(t task.Task) { e.todo.Ask(t) }
@@ -50,7 +44,7 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 			e.restart()
 			return nil, false
 		case task.Suspect:
-			h, progress = run(e.hooks.work[t])
+			h, progress = run(e.Work[t])
 			e.byDeadline = h != nil
 		case task.TakeOver:
 			progress = e.admitTakenOver()
@@ -63,13 +57,13 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 		case task.Silence:
 			h, progress = e.tryUnheard()
 		case task.End:
-			h, progress = e.end()
+			h, progress = e.RunEnd()
 		case task.Overrun:
 			progress = e.findOverrun()
 		case task.RunOn: // Step has moved the clock, so this only asks for the task again
 			e.watermark.RunOn()
 		default:
-			h, progress = run(e.hooks.work[t])
+			h, progress = run(e.Work[t])
 		}
 		if h != nil || progress {
 			e.Ask(t)
@@ -83,29 +77,29 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 func run(w *task.List[Handler]) (h Handler, progress bool) {
 	for ; w != nil; w = w.Next {
 		if h, progress := w.Do(); h != nil || progress {
-			return h, progress
+			return h, true
 		}
 	}
 	return nil, false
 }
 
-// Idle is called when no input has a value. It reports ready if the selector may block or
-// end, and is otherwise like Step.
-func (e *Engine) Idle() (h Handler, ready bool) {
-	if e.hooks == nil || !e.hooks.worksWhenIdle {
-		return nil, true
-	}
-	return e.doAny(task.IdleRetryPause, task.BeforeEnd-1)
-}
-
 // doAny goes through a range of the tasks that are not asked for, until one does something.
 func (e *Engine) doAny(first, last task.Task) (h Handler, ready bool) {
 	for t := first; t <= last; t++ {
-		if h, progress := run(e.hooks.work[t]); h != nil || progress {
+		if h, progress := run(e.Work[t]); progress {
 			return h, false
 		}
 	}
 	return nil, true
+}
+
+// Idle is called when no input has a value. It reports ready if the selector may block or
+// end, and is otherwise like Step.
+func (e *Engine) Idle() (h Handler, ready bool) {
+	if e.hooks == nil || !e.WorksWhenIdle {
+		return nil, true
+	}
+	return e.doAny(task.IdleRetryPause, task.BeforeEnd-1)
 }
 
 // BeforeEnd is called instead of ending. It reports ready if the selector may end, and is

@@ -37,20 +37,13 @@ func (e *Engine) EventTime() (now time.Time, started bool) {
 
 // EventSource makes the input one of those that the event clock goes by.
 func (in *Input) EventSource() *clock.Source {
-	e := in.e
-	if e.watermark == nil {
-		e.watermark = clock.NewWatermark(&e.wall, &e.todo)
-		e.lastClock = e.watermark.Reading
-	}
-	if in.stamps == nil {
-		in.stamps = e.watermark.Add(in.Store, in.source.Number, index.Array[clock.Instant](in.Pool()))
+	if in.Stamps == nil {
+		in.e.watermark = in.JoinEventClock(index.Array[clock.Instant](in.Pool()))
+		in.e.lastClock = in.e.watermark.Reading
 		in.announced = true
 	}
-	return in.stamps
+	return in.Stamps
 }
-
-// InEventClock reports whether EventSource has been called.
-func (in *Input) InEventClock() bool { return in.stamps != nil }
 
 // UseEventTime has the values of a view wait on the event clock, from their stamps. Of
 // several calls for one value, the first counts.
@@ -59,38 +52,16 @@ func (in *Input) UseEventTime(v *store.View, stamp func(Cell) time.Time) {
 	in.Cover(Cover{View: v, Stamp: stamp})
 }
 
-// ClockOf returns the clock of an admitted value.
-func (in *Input) ClockOf(c Cell) *clock.Clock {
-	if in.stamps != nil && in.classOf(c).stamped {
-		return &in.stamps.Clock
-	}
-	return &in.Wall
-}
-
-// Timed returns how many of the input's values have a timer on the wall clock, and how many on
-// the event clock.
-func (in *Input) Timed() (wall, event int) {
-	if in.stamps != nil {
-		event = in.stamps.Clock.Timed
-	}
-	return in.Wall.Timed, event
-}
-
 // startEventTime is called when all rules are attached.
 func (e *Engine) startEventTime() {
-	// An input that ended earlier would pace the clock until it was polled, so it is marked
-	// now. But not one whose stamps are still to count, nor one whose close is behind a gate.
+	for i := range e.Inputs {
+		e.Inputs[i].needHooks()
+	}
+	e.StartEventTime(e.ClockFrom)
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
-		nothingUnseen := in.stamps == nil || !in.stamps.HasUnseen()
-		if in.Ended() && nothingUnseen && (!in.Gated || in.Origin != store.Mailbox) {
-			in.setEndSeen()
-			in.MayEnd()
-		} else if in.stamps == nil {
-			e.watermark.CountUnstamped(1)
-		}
+		in.announced = in.announced || in.EndSeen()
 	}
-	e.watermark.Start(e.ClockFrom, func(number int) bool { return e.Inputs[number].endSeen })
 }
 
 // mayBeDue is a quick test that is true whenever a deadline has passed.
@@ -139,29 +110,6 @@ func (e *Engine) Wakeup() int64 {
 	return e.wall.Wakeup()
 }
 
-// IsLate reports whether an admitted value is past a wall deadline that has been postponed.
-func (in *Input) IsLate(c Cell) bool { return in.e.wall.Postponing() && in.IsOverdue(c) }
-
-// IsOverdue reports whether an admitted value is past its deadline.
-func (in *Input) IsOverdue(c Cell) bool {
-	h := in.classOf(c).hooks
-	at, has := h.DeadlineOf(c)
-	return has && h.Clock().Reached(at)
-}
-
 func (in *Input) anyOverdue(handles []Handle) bool {
-	return slices.ContainsFunc(handles, func(h Handle) bool { return in.IsOverdue(Cell(h)) })
-}
-
-// SpanOf returns the span of a value in a match. One that may have a stamp is admitted.
-func (in *Input) SpanOf(c Cell) clock.Span {
-	span := clock.Always
-	if in.stamps == nil || !in.classOf(c).stamped {
-		return span
-	}
-	span.Stamp = in.stamps.Stamp(c)
-	if at, has := in.classOf(c).hooks.DeadlineOf(c); has {
-		span.End = at
-	}
-	return span
+	return slices.ContainsFunc(handles, func(h Handle) bool { return in.HooksOf(Cell(h)).IsOverdue(Cell(h)) })
 }

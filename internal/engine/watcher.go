@@ -24,13 +24,7 @@ func (e *Engine) tell(r *removal) {
 		ev.Add(r.from.Store, r.handles, false)
 	} else {
 		ev.Begin(r.kind, p.name)
-		for i := range p.Bindings {
-			b := &p.Bindings[i]
-			ev.Add(b.View.Store, b.Of(p.Match), b.Keep)
-		}
-		for _, g := range p.gathers {
-			ev.Add(g.in.Store, g.Found, g.Keep)
-		}
+		ev.AddMatch(&p.Plan)
 	}
 	e.Watcher.Tell(ev)
 }

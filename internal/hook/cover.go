@@ -4,12 +4,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/store"
 )
 
 // A Cover is the part of a rule that has to do with the single values of a view.
-type Cover[H any] struct {
+type Cover[H comparable] struct {
 	View   *store.View
 	Traits Traits
 	// Attach is called once for each class of values in the view, when the first of them
@@ -49,15 +48,15 @@ const (
 )
 
 // Covers are some of those of one source, in the order written.
-type Covers[H any] []Cover[H]
+type Covers[H comparable] []Cover[H]
 
 // Attach lets them hook into a new class, whose values wait on one of two clocks. Which that is,
 // and whether anything accepts the values, are worked out first, so that they do not depend
 // on the order of the rules.
-func (cs Covers[H]) Attach(suitsSlot bool, wall *clock.Clock, event *clock.Source) *Set[H] {
-	s := &Set[H]{clock: wall}
+func (cs Covers[H]) Attach(suitsSlot bool, in *Input[H]) *Set[H] {
+	s := &Set[H]{clock: &in.Wall}
 	if i := slices.IndexFunc(cs, func(c Cover[H]) bool { return c.Stamp != nil }); i >= 0 {
-		s.Stamp, s.clock = cs[i].Stamp, &event.Clock
+		s.Stamp, s.clock = cs[i].Stamp, &in.Stamps.Clock
 	}
 	accepted := suitsSlot || slices.ContainsFunc(cs, func(c Cover[H]) bool { return c.Traits&Accepts != 0 })
 	fallsBack := false
@@ -69,7 +68,7 @@ func (cs Covers[H]) Attach(suitsSlot bool, wall *clock.Clock, event *clock.Sourc
 		}
 	}
 	if fallsBack { // no value will wait, so the other hooks would only cost time
-		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens, FallsBack: true}
+		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens, fallsBack: true}
 	}
 	var earlier []Tracker
 	for phase, own := range s.Trackers {

@@ -3,29 +3,30 @@ package hook
 import (
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/store"
-	"github.com/joinery/joinery/internal/task"
 )
 
-// An Input is what rules have attached to one source as a whole. As with a [Set], only the engine
-// uses its fields. It is nil for a source with no rule, for which the questions can still be asked.
-type Input[H any] struct {
-	scope     scope.Scope
-	traits    Traits // those of all covers
-	delaysEnd []func() bool
-	mayDelay  []func() bool
-	crowded   []func()
+// An Input is what rules have attached to one source as a whole. It is nil for a source with no rule,
+// unless its selector has an event clock. The questions can still be asked.
+type Input[H comparable] struct {
+	Covers  Covers[H]
+	Wall    clock.Clock
+	Stamps  *clock.Source // nil unless the event clock goes by it
+	AtBound func()
 
-	Covers   Covers[H]
-	Wall     clock.Clock
-	Pauses   store.Pauses
-	IsPaused bool // by any of them
-	AtBound  func()
-	WhenFull []func()
-	AtEnd    []task.Work[H]
+	selector *Selector[H]
+	store    *store.Store
+	number   int
+	full     *bool
+	scope    scope.Scope
+	traits   Traits // those of all covers
+	crowded  []func()
+	pausing
+	ending[H]
 }
 
 // Scope returns the scope of the source, or nil.
@@ -45,6 +46,11 @@ func (in *Input[H]) Cover(c Cover[H]) {
 // Has reports whether some cover has a trait.
 func (in *Input[H]) Has(t Traits) bool { return in != nil && in.traits&t != 0 }
 
+// Covered returns a test of whether IsCovered holds for a dynamic type.
+func (in *Input[H]) Covered(traits Traits) func(reflect.Type) bool {
+	return func(dynamic reflect.Type) bool { return in.IsCovered(dynamic, traits) }
+}
+
 // IsCovered reports whether a cover with some traits may have values of a dynamic type.
 func (in *Input[H]) IsCovered(dynamic reflect.Type, traits Traits) bool {
 	return in != nil && slices.ContainsFunc(in.Covers, func(c Cover[H]) bool {
@@ -52,21 +58,8 @@ func (in *Input[H]) IsCovered(dynamic reflect.Type, traits Traits) bool {
 	})
 }
 
-// Paused reports whether any pause is on.
-func (in *Input[H]) Paused() bool { return in != nil && in.IsPaused }
-
-// RetryPauses has each pause that is on look at its condition again.
-func (in *Input[H]) RetryPauses() {
-	if in.Paused() {
-		in.Pauses.Retry()
-	}
-}
-
 // HasOwnBound reports whether a rule has replaced the default bound.
 func (in *Input[H]) HasOwnBound() bool { return in != nil && in.AtBound != nil }
-
-// OnFull calls tell when the source is full, and a value has just settled or left.
-func (in *Input[H]) OnFull(tell func()) { in.WhenFull = append(in.WhenFull, tell) }
 
 // OnCrowded calls makeRoom when a sender has found the source, an actor's mailbox, at its capacity.
 func (in *Input[H]) OnCrowded(makeRoom func()) { in.crowded = append(in.crowded, makeRoom) }
@@ -78,20 +71,35 @@ func (in *Input[H]) TellCrowded() {
 	}
 }
 
-// OnEnd calls next once the source has ended, until it does nothing. It is called again
-// after each Input.MayEnd.
-func (in *Input[H]) OnEnd(next task.Work[H]) { in.AtEnd = append(in.AtEnd, next) }
+// InEventClock reports whether the event clock goes by the source.
+func (in *Input[H]) InEventClock() bool { return in != nil && in.Stamps != nil }
 
-// DelayEnd keeps the source from being Finished while owes reports that a rule has yet to
-// pass on some of its values. The rule calls Input.MayEnd when it no longer has.
-func (in *Input[H]) DelayEnd(owes func() bool) { in.delaysEnd = append(in.delaysEnd, owes) }
+// JoinEventClock has it do so, and returns it. Stamps is an array for those of the values.
+func (in *Input[H]) JoinEventClock(stamps *[]clock.Instant) *clock.Watermark {
+	s := in.selector
+	if s.watermark == nil {
+		s.watermark = clock.NewWatermark(s.wall, s.todo)
+	}
+	in.Stamps = s.watermark.Add(in.store, in.number, stamps)
+	return s.watermark
+}
 
-// DelayEndWhileHeld is DelayEnd for values that another rule holds, and may never release.
-func (in *Input[H]) DelayEndWhileHeld(owes func() bool) { in.mayDelay = append(in.mayDelay, owes) }
+// Timed returns how many of the source's values have a timer on the wall clock, and how many on
+// the event clock.
+func (in *Input[H]) Timed() (wall, event int) {
+	if in.Stamps != nil {
+		event = in.Stamps.Clock.Timed
+	}
+	return in.Wall.Timed, event
+}
 
-// Finished reports whether no rule delays the end of the source. If the selector is about to end,
-// nothing is left that could release a held value, and so those do not count.
-func (in *Input[H]) Finished(aboutToEnd bool) bool {
-	holds := func(owes func() bool) bool { return owes() }
-	return !slices.ContainsFunc(in.delaysEnd, holds) && (aboutToEnd || !slices.ContainsFunc(in.mayDelay, holds))
+// StuckWait returns what can be known of the wait of a suspect without admitting it.
+func (in *Input[H]) StuckWait(c Cell) clock.StuckWait {
+	for _, cover := range in.Covers {
+		var stamp time.Time
+		if cover.Stamp != nil && cover.View.MayHave(c) && store.Survives(func() { stamp = cover.Stamp(c) }) {
+			return in.Stamps.Clock.StuckWait(c, stamp)
+		}
+	}
+	return in.Wall.StuckWait(c, time.Time{})
 }

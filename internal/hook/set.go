@@ -11,6 +11,7 @@ import (
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
+	"github.com/joinery/joinery/internal/store"
 )
 
 // A Cell is the place of a value in its store.
@@ -48,9 +49,10 @@ type Holder interface{ Holds(Cell) bool }
 
 // A Set is what rules have attached to one class. Rules call its methods, and only the engine
 // reads its fields.
-type Set[H any] struct {
-	scope scope.Scope
-	clock *clock.Clock
+type Set[H comparable] struct {
+	scope     scope.Scope
+	clock     *clock.Clock
+	fallsBack bool // a cover with the trait Fallback takes all the values
 
 	Stamp       func(Cell) time.Time // nil on the wall clock
 	Trackers    [phases][]Tracker
@@ -62,7 +64,6 @@ type Set[H any] struct {
 	Arrivals    []func(Cell) H
 	Deadline    func(Cell) (clock.Instant, bool)
 	AdmitsFirst bool
-	FallsBack   bool // a cover with the trait Fallback takes all the values
 }
 
 // Scope returns the scope of the class.
@@ -106,12 +107,46 @@ func (s *Set[H]) HoldIf(h Holder) { s.Holds = append(s.Holds, h) }
 // The engine then keeps it from being used beyond that, even while its timer cannot run.
 func (s *Set[H]) SetDeadline(of func(Cell) (clock.Instant, bool)) { s.Deadline = of }
 
-// DeadlineOf asks that function, if there is one. The set may be nil.
-func (s *Set[H]) DeadlineOf(c Cell) (at clock.Instant, has bool) {
+// deadlineOf asks that function, if there is one. The set may be nil.
+func (s *Set[H]) deadlineOf(c Cell) (at clock.Instant, has bool) {
 	if s == nil || s.Deadline == nil {
 		return at, false
 	}
 	return s.Deadline(c)
+}
+
+// IsOverdue reports whether an admitted value is past its deadline. The set may be nil.
+func (s *Set[H]) IsOverdue(c Cell) bool {
+	at, has := s.deadlineOf(c)
+	return has && s.clock.Reached(at)
+}
+
+// SpanOf returns the span of an admitted value. The set may be nil.
+func (s *Set[H]) SpanOf(c Cell) clock.Span {
+	span := clock.Always
+	if s == nil || s.Stamp == nil {
+		return span
+	}
+	span.Stamp = s.clock.Began(c)
+	if at, has := s.deadlineOf(c); has {
+		span.End = at
+	}
+	return span
+}
+
+// Arrive shows a new value to the hooks of OnArrival, and returns the handler of one that takes it.
+// The set may be nil.
+func (s *Set[H]) Arrive(c Cell) (h H) {
+	var none H
+	for i := 0; s != nil && i < len(s.Arrivals) && h == none; i++ {
+		h = s.Arrivals[i](c)
+	}
+	return h
+}
+
+// ReachesFallback reports whether a fallback will take a value, which it never does if the stamp panics.
+func (s *Set[H]) ReachesFallback(c Cell) bool {
+	return s != nil && s.fallsBack && (s.Stamp == nil || store.Survives(func() { s.Stamp(c) }))
 }
 
 // IsHeld asks the rules that may hold a value.

@@ -50,6 +50,12 @@ func (p *Plan) AddGather(s *Source) (g *Gather, isNew bool) {
 	return g, isNew
 }
 
+// Gathering returns those that AddGather has.
+func (p *Plan) Gathering() []*Gather { return p.gathers }
+
+// Source returns the one that the values are from.
+func (s *Stock) Source() *Source { return s.source }
+
 // Prepare must be called before Add. A selector that is short may never need it.
 func (s *Stock) Prepare() {
 	if s.lists.Column == nil {

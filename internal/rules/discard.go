@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
@@ -47,7 +46,7 @@ func (r *Discard) Attach(in *engine.Input) {
 // paused. Going through them takes as long as the queue is, so while that moves it is left for idle time.
 func (s *sweeper) sweep() {
 	in := s.in
-	for _, c := range in.Cells(func(t reflect.Type) bool { return in.IsCovered(t, hook.Checks) }) {
+	for _, c := range in.Cells(in.Covered(hook.Checks)) {
 		in.DismissIfGone(c)
 	}
 	s.owed = true

@@ -345,10 +345,11 @@ func (x *expirer) expireSuspect() (h engine.Handler, progress bool) {
 		if all == nil {
 			continue
 		}
-		c, wait := in.Suspect()
+		c := in.Suspect()
 		if c == 0 {
 			continue
 		}
+		wait := in.StuckWait(c)
 		var longest *expiry
 		longestLate := time.Duration(-1)
 		for _, rule := range all.rules {

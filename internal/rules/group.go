@@ -254,7 +254,7 @@ func (g *grouper) join(c Cell) *pile {
 
 // partFor returns the part for the clock of a value.
 func (p *pile) partFor(c Cell) *part {
-	order, t := p.orders[p.all.in.ClockOf(c).Number()], &p.first
+	order, t := p.orders[p.all.in.HooksOf(c).Clock().Number()], &p.first
 	if t.order != nil && t.order != order {
 		if p.second == nil {
 			p.second = new(part)

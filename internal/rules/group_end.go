@@ -107,7 +107,7 @@ func (r *roster) notePile() {
 
 // handOldest hands over the first group of the pile that has the oldest value.
 func (r *roster) handOldest() (h engine.Handler, progress bool) {
-	g := scope.Find[grouperOf](r.all.in.ScopeOf(r.oldest))
+	g := scope.Find[grouperOf](r.all.in.HooksOf(r.oldest).Scope())
 	return (*g.byKey.Of(r.oldest)).hand(skipNone), true
 }
 

@@ -173,7 +173,7 @@ func (ss *sends) try() (h engine.Handler, progress bool) {
 			s.resting = append(s.resting, s)
 			ss.active.Delete(i)
 			return nil, true
-		case s.in.IsLate(c): // it may still match, but only its deadline may take it away
+		case ss.e.Wall().Postponing() && s.in.HooksOf(c).IsOverdue(c): // it may still match, but only its deadline may take it away
 		case s.in.Has(hook.Checks) && s.in.DismissIfGone(c):
 			return nil, true
 		case s.outlet.Try(c):

@@ -56,7 +56,13 @@ func (t *inTime) mayRefuse() bool {
 	return stamped > 1 && deadlines && t.e.Watermark().MayLag()
 }
 
-func (t *inTime) spanOf(s *match.Source, c Cell) clock.Span { return t.e.Inputs[s.Number].SpanOf(c) }
+// spanOf is for a value in a match. One that may have a stamp has been admitted.
+func (t *inTime) spanOf(s *match.Source, c Cell) clock.Span {
+	if in := &t.e.Inputs[s.Number]; in.InEventClock() {
+		return in.HooksOf(c).SpanOf(c)
+	}
+	return clock.Always
+}
 
 // common returns the span that the values of a match share, and whether they all meet.
 func (t *inTime) common(handles []match.Handle) (common clock.Span, meet bool) {

@@ -103,7 +103,14 @@ func (b *Board) Add(g *Gauge, n int64) {
 }
 
 // Fire counts a match of a pattern.
-func (b *Board) Fire(p *match.Plan) { b.fired[p.Number].Add(1) }
+func (b *Board) Fire(p *match.Plan) {
+	b.fired[p.Number].Add(1)
+	for _, g := range p.Gathering() {
+		if !g.Keep {
+			b.Sources[g.Source().Number].Left[watch.Matched].Add(int64(len(g.Found)))
+		}
+	}
+}
 
 // Changed reports whether Publish has anything to do.
 func (b *Board) Changed() bool { return b.stale > 0 }

@@ -49,6 +49,9 @@ func (st *Store) remove(cells []Cell) {
 		for _, c := range cells {
 			st.Free(c)
 		}
+		if st.Live == 0 {
+			st.Unheard = 0
+		}
 	}
 	if st.Owner.Load() == nil {
 		st.Shrink()

@@ -114,8 +114,10 @@ func TestTheStoreMakesTheChangeIfTheClaimantHasLetGo(t *testing.T) {
 
 func TestPutNowIsNewerThanAllThatTheLastSelectorSaw(t *testing.T) {
 	v := mailbox[int]()
-	store.Share([]*store.Store{v.Store, mailbox[int]().Store})
-	v.Store.Counter.Raise(40)
+	var numbers store.Numbering
+	numbers.Start([]*store.Store{v.Store, mailbox[int]().Store})
+	numbers.Last = 40
+	numbers.Leave(v.Store)
 	cells := wait(v, 1, 2)
 	require.EqualValues(t, 41, v.Store.Seq[cells[0]])
 	require.EqualValues(t, 42, v.Store.Seq[cells[1]])

@@ -16,27 +16,6 @@ type Counter struct {
 	merged atomic.Pointer[Counter] // unless nil, the one that has replaced it
 }
 
-// Counters makes them for an engine. One that is used for call after call makes many at a time.
-type Counters struct {
-	spare []Counter
-	used  bool
-}
-
-// New returns a counter for so many stores.
-func (cs *Counters) New(stores int) *Counter {
-	switch {
-	case len(cs.spare) > 0:
-	case cs.used:
-		cs.spare = make([]Counter, 16)
-	default:
-		cs.spare, cs.used = make([]Counter, 1), true
-	}
-	c := &cs.spare[0]
-	cs.spare = cs.spare[1:]
-	c.stores.Store(int64(stores))
-	return c
-}
-
 // merging keeps two counters from replacing each other.
 var merging sync.Mutex
 
@@ -48,11 +27,8 @@ func (c *Counter) current() *Counter {
 	return c
 }
 
-// Last returns the highest number that Raise has been given.
-func (c *Counter) Last() uint64 { return c.current().last.Load() }
-
-// Raise is called when a number has been given out.
-func (c *Counter) Raise(seq uint64) {
+// raise is called when a number has been given out.
+func (c *Counter) raise(seq uint64) {
 	for ; c != nil; c = c.merged.Load() {
 		for last := c.last.Load(); last < seq && !c.last.CompareAndSwap(last, seq); {
 			last = c.last.Load()
@@ -60,8 +36,8 @@ func (c *Counter) Raise(seq uint64) {
 	}
 }
 
-// HasOnly reports whether no more than n stores can have the counter.
-func (c *Counter) HasOnly(n int) bool { return c.stores.Load() <= int64(n) && c.merged.Load() == nil }
+// hasOnly reports whether no more than n stores can have the counter.
+func (c *Counter) hasOnly(n int) bool { return c.stores.Load() <= int64(n) && c.merged.Load() == nil }
 
 // absorb has c replace another counter.
 func (c *Counter) absorb(other *Counter) {
@@ -71,13 +47,13 @@ func (c *Counter) absorb(other *Counter) {
 	if c != other {
 		other.merged.Store(c)
 		c.stores.Add(other.stores.Load())
-		c.Raise(other.last.Load())
+		c.raise(other.last.Load())
 	}
 }
 
-// Share gives one counter to some stores, which the caller has claimed. The values that PutNow has
+// unite gives one counter to some stores, which the caller has claimed. The values that PutNow has
 // given a store that did not have it are numbered anew, so that none shares its number.
-func Share(stores []*Store) *Counter {
+func unite(stores []*Store) *Counter {
 	var counter *Counter
 	for i := 0; counter == nil && i < len(stores); i++ {
 		counter = stores[i].Counter.current()
@@ -103,7 +79,7 @@ func Share(stores []*Store) *Counter {
 		st.Counter = counter
 	}
 	counter.stores.Add(int64(joined))
-	newest = max(newest, counter.Last())
+	newest = max(newest, counter.current().last.Load())
 	if len(strangers) > 1 || len(strangers) == 1 && strangers[0].Unheard <= newest {
 		renumber(strangers, newest)
 	}
@@ -130,7 +106,7 @@ func renumber(stores []*Store, seq uint64) {
 func (st *Store) numberUnheard() uint64 {
 	seq := st.Newest() + 1
 	if c := st.Counter.current(); c != nil {
-		c.Raise(st.Newest())
+		c.raise(st.Newest())
 		seq = c.last.Add(1)
 	}
 	st.Last[ViaQueue] = seq

@@ -152,6 +152,11 @@ func (st *Store) OfferedCells(wanted func(reflect.Type) bool) (cells []Cell) {
 
 // bySeq sorts cells in place, lowest sequence number first.
 func (st *Store) bySeq(cells []Cell) []Cell {
-	slices.SortFunc(cells, func(a, b Cell) int { return cmp.Compare(st.Seq[a], st.Seq[b]) })
+	for i := 1; i < len(cells); i++ { // most are sorted, and this finds that out faster
+		if st.Seq[cells[i]] < st.Seq[cells[i-1]] {
+			slices.SortFunc(cells, func(a, b Cell) int { return cmp.Compare(st.Seq[a], st.Seq[b]) })
+			break
+		}
+	}
 	return cells
 }

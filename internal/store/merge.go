@@ -45,7 +45,7 @@ func (m *Merge) First() (r Ref, ok bool) {
 			m.heads.Remove(first)
 		case first.store.MayHaveOvertaken(c) && first.store.HasOvertaken(c):
 			first.lane.Advance()
-		case seq != first.seq:
+		case seq != first.seq && len(m.heads) > 1:
 			first.seq = seq
 			m.heads.Put(first)
 		default:

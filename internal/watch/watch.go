@@ -2,6 +2,7 @@
 package watch
 
 import (
+	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/matchers"
 )
@@ -45,6 +46,17 @@ func (e *Event) Add(st *store.Store, handles []matchers.Handle, kept bool) {
 	}
 	for _, h := range handles {
 		*values = append(*values, Value{st, store.Cell(h)})
+	}
+}
+
+// AddMatch appends those of a pattern's last match.
+func (e *Event) AddMatch(p *match.Plan) {
+	for i := range p.Bindings {
+		b := &p.Bindings[i]
+		e.Add(b.View.Store, b.Of(p.Match), b.Keep)
+	}
+	for _, g := range p.Gathering() {
+		e.Add(g.Slot.View.Store, g.Found, g.Keep)
 	}
 }
 

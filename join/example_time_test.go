@@ -24,6 +24,19 @@ func ExampleSource_Batch() {
 	// write [7]
 }
 
+// Batch by count and bytes.
+func ExampleSource_Group() {
+	ctx, lineCh := context.Background(), chanOf("GET /", "PUT /", "DELETE /all", "GET /")
+
+	bounds := join.Grouping[string]{Count: 500, Weight: 10, Weigh: func(line string) int { return len(line) }, Wait: time.Second}
+	err := join.Select(ctx, join.From(lineCh).Group(bounds, say[[]string]("upload")))
+	report(err)
+	// Output:
+	// upload [GET / PUT /]
+	// upload [DELETE /all]
+	// upload [GET /]
+}
+
 // Debounce.
 func ExampleSource_Debounce() {
 	ctx, changeCh := context.Background(), chanOf("a.go", "b.go", "a.go")
@@ -150,4 +163,32 @@ func ExampleSource_Debounce_sessions() {
 	// session [{b 5}]
 	// session [{a 0} {a 20}]
 	// session [{a 60}]
+}
+
+// Windows that feed each other.
+func ExampleSource_Group_windows() {
+	type reading struct{ second, amount int64 }
+	at := func(r reading) time.Time { return time.Unix(r.second, 0) }
+	sum := func(rs []reading) reading {
+		total := reading{second: rs[0].second}
+		for _, r := range rs {
+			total.amount += r.amount
+		}
+		return total
+	}
+	ctx, readingCh := context.Background(), chanOf(reading{0, 1}, reading{5, 2}, reading{55, 4}, reading{3600, 8})
+
+	readings, sums := join.From(readingCh), join.Values[reading]()
+	err := join.Select(ctx,
+		readings.Stamp(at), sums.Stamp(at),
+		readings.Group(join.Grouping[reading]{Window: 10 * time.Second}, func(rs []reading) error {
+			sums.PutNow(sum(rs))
+			return nil
+		}),
+		sums.Group(join.Grouping[reading]{Window: time.Minute}, say[[]reading]("minute")),
+	)
+	report(err)
+	// Output:
+	// minute [{0 3} {55 4}]
+	// minute [{3600 8}]
 }

@@ -39,7 +39,8 @@ func (s Source[T]) While(cond func() bool) Case {
 }
 
 // Closed runs fn, once for each selector, when the source is not open and has
-// nothing queued. Values may still be waiting, but none for a SendTo, Batch or Debounce.
+// nothing queued. Values may still be waiting, but none for a SendTo or a Group. The exception is
+// one that [Source.Priority] still holds back when the selector has nothing else left to do.
 func (s Source[T]) Closed(fn func() error) Case {
 	return newRule("Closed", &rules.Closed{On: s.on(), Handler: plainHandler(fn)}, nilFunc(fn == nil))
 }

@@ -23,15 +23,16 @@ func (s Source[T]) EvictPerKey(n int, fn func(T) error) Case {
 
 // Otherwise hands fn, on arrival, each value of the view that no pattern's
 // filters accept. The guard of a one-slot pattern counts as a filter, and the views
-// of SendTo, Batch, Debounce and Gather accept as a pattern's do. Without this rule
-// such values wait, for a later selector or for Drain.
+// of SendTo, Group, Batch, Debounce and Gather accept as a pattern's do. Without this
+// rule such values wait, for a later selector or for Drain.
 func (s Source[T]) Otherwise(fn func(T) error) Case {
 	return newRule("Otherwise", &rules.Otherwise{On: s.on(), Handler: s.hand(fn)}, nilFunc(fn == nil))
 }
 
 // Discard drops a value of the view if gone reports true, when it arrives or just
-// before it would match, be gathered or be sent; the search then goes on without
-// it. Unlike a filter, gone may be impure. It suits requests whose context has ended.
+// before it would match, be gathered, go with its group or be sent; the search then goes
+// on without it. Unlike a filter, gone may be impure. It suits requests whose context has
+// ended. While a send blocks, gone is not asked again until something else wakes the selector.
 func (s Source[T]) Discard(gone func(T) bool) Case {
 	return newRule("Discard", &rules.Discard{On: s.on(), Gone: ofCell(s, gone)}, nilFunc(gone == nil))
 }

@@ -28,7 +28,8 @@ var (
 // returns [ErrBusy]. It has no goroutine or timer in between and needs no closing.
 //
 // A selector first takes the values that already wait in its sources, in their
-// original order, as if they were arriving.
+// original order, as if they were arriving. With the cases of the last selector
+// on them, it goes on as that would have.
 type Selector struct{ loop loop }
 
 // Select receives values from the sources of the cases and runs the handler of each match,

@@ -56,7 +56,9 @@ func (s Source[T]) Put(v T) {
 
 // PutNow is [Source.Put], but v waits at once, as the newest value: it is offered
 // after the running handler and before anything is received. So no input can
-// overtake a state that a handler puts back. Several keep their order.
+// overtake a state that a handler puts back. Several keep their order. A handler's
+// also go before the values that have been taken over and are yet to be offered.
+// Outside a handler, v goes after those, and is like an arrival.
 //
 // It is a new value, so a wall [Source.Expire] starts again. Limit, While and an
 // actor's capacity do not delay it. A handler that always puts a value that

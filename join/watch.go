@@ -20,7 +20,7 @@ const (
 	Discarded EventKind = "discarded"
 	Drained   EventKind = "drained"
 	Sent      EventKind = "sent"
-	Batched   EventKind = "batched" // handed to a Batch or Debounce rule
+	Batched   EventKind = "batched" // handed to a Group, Batch or Debounce rule
 )
 
 var eventKinds = [watch.Kinds]EventKind{
@@ -53,8 +53,9 @@ func (e Event) String() string {
 // Watch calls fn for each arrival, match and removal: in order, one at a time, on the
 // goroutine that runs the selector or calls Drain or PutNow, and before any handler
 // gets the values. It is for metrics, and for keeping an outside record of what waits.
-// Values taken over from another selector do not arrive again. Fn must not use the
-// sources.
+// Values taken over from another selector do not arrive again, while those that PutNow
+// added when no selector had their source arrive at the start of the next call. Fn must not
+// use the sources.
 func Watch(fn func(Event)) Case {
 	return observing("Watch", fn == nil, func(e *Event, _ *watch.Event) { fn(*e) })
 }

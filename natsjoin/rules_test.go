@@ -34,6 +34,8 @@ func everyRule(events join.Source[event], emit func(string) error) []join.Case {
 		join.On2(alarms.Where(odd), join.Gather(lines)).Do(func(a alarm, ls []line) error { return emit(fmt.Sprint("gathered", a, ls)) }),
 		lines.Debounce(4, 40*time.Second, func(ls []line) error { return emit(fmt.Sprint("burst", ls)) }),
 		lines.Expire(70*time.Second, func(l line) error { return emit(fmt.Sprint("stale", l)) }),
+		asks.Group(join.Grouping[ask]{Weight: 20, Weigh: func(a ask) int { return a.N }, Gap: 25 * time.Second, Window: time.Minute},
+			func(as []ask) error { return emit(fmt.Sprint("window", as)) }),
 		alarms.Batch(3, 50*time.Second, func(as []alarm) error { return emit(fmt.Sprint("batch", as)) }),
 
 		join.On2(jobs, asks).When(func(j job, a ask) bool { return j.N <= a.N+3 }).

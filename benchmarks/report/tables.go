@@ -140,7 +140,9 @@ func growth(t *table, r *results) {
 		{"drain", "`Drain` of every second value of 40,000"}, {"drainIndexed", "The same under `Using(Indexed)`"},
 		{"lock", "Two `Select`s in turn; 5,000 acquirers wait"}, {"len", "`Len` of an `As` view; 5,000 of another type"},
 		{"expireRules", "A match beside 200 `Expire` rules"}, {"stamps", "The same with a `Stamp` on each"},
-		{"restart", "One of 1,000 restarts"}, {"batch", "Keyed `Batch`; 10,000 wait"}, {"expireAt", "`ExpireAt`; 10,000 wait"},
+		{"restart", "One of 1,000 restarts"}, {"batch", "Keyed `Batch`; 10,000 wait"},
+		{"group", "Keyed `Group` with every bound; 10,000 wait"}, {"shuffled", "`Group` of one key, its stamps shuffled; 10,000 wait"},
+		{"expireAt", "`ExpireAt`; 10,000 wait"},
 		{"lookup", "`Keep`; 10,000 rows"}, {"gather", "Keyed `Gather`; 10,000 wait"}, {"priority", "`Priority`; 10,000 wait"},
 	})
 }

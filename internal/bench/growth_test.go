@@ -28,7 +28,8 @@ func BenchmarkGrowth(b *testing.B) {
 		{"token", 1000, token(false)}, {"tokenGuard", 1000, token(true)}, {"twoKeys", 2000, twoKeys},
 		{"evict", 50_000, evictKeyed}, {"drain", 40_000, drainHalf()}, {"drainIndexed", 40_000, drainHalf(join.Using(matchers.Indexed))},
 		{"lock", 5000, lock}, {"len", 5000, lenOfAs}, {"expireRules", 200, expireRules(false)}, {"stamps", 200, expireRules(true)},
-		{"restart", 1000, restart}, {"batch", 10_000, keyedBatch}, {"expireAt", 10_000, expireAt},
+		{"restart", 1000, restart}, {"batch", 10_000, keyedGroup(batchOfTwo)},
+		{"group", 10_000, keyedGroup(everyBound)}, {"shuffled", 10_000, shuffledSession}, {"expireAt", 10_000, expireAt},
 		{"lookup", 10_000, bigLookup}, {"gather", 10_000, bigGather}, {"priority", 10_000, bigPriority},
 	} {
 		for scale := 1; scale <= 10; scale *= 10 {
@@ -218,22 +219,53 @@ func failing(n int) func(context.Context, actorkit.Self[int]) (int, error) {
 	}
 }
 
-func keyedBatch(b *testing.B, n int) func(int) {
-	s, random := join.By(join.Mailbox[keyed](), keyOf), rand.New(rand.NewPCG(1, 2))
-	for i := range n + 1 {
-		s.Put(keyed{key: i % n})
-	}
-	sel, err := join.New(s.Batch(2, time.Hour, ignore))
-	require.NoError(b, err)
-	require.NoError(b, sel.Next(b.Context()))
-	s.Put(keyed{})
-	return func(int) {
-		v := keyed{key: random.IntN(n)}
-		s.Put(v)
-		if ran, err := sel.Poll(); !ran || err != nil {
-			b.Fatal("no group: ", err)
+func batchOfTwo(s join.Source[keyed]) join.Case { return s.Batch(2, time.Hour, ignore) }
+
+func everyBound(s join.Source[keyed]) join.Case {
+	const never = 100 * 365 * 24 * time.Hour
+	return s.Group(join.Grouping[keyed]{
+		Count: 3, Weight: 2, Weigh: func(keyed) int { return 1 }, Wait: time.Hour, Gap: time.Hour, Window: never,
+	}, ignore)
+}
+
+func keyedGroup(pairs func(join.Source[keyed]) join.Case) growth {
+	return func(b *testing.B, n int) func(int) {
+		s, random := join.By(join.Mailbox[keyed](), keyOf), rand.New(rand.NewPCG(1, 2))
+		for i := range n + 1 {
+			s.Put(keyed{key: i % n})
 		}
-		s.Put(v)
+		sel, err := join.New(pairs(s))
+		require.NoError(b, err)
+		require.NoError(b, sel.Next(b.Context()))
+		s.Put(keyed{})
+		return func(int) {
+			v := keyed{key: random.IntN(n)}
+			s.Put(v)
+			if ran, err := sel.Poll(); !ran || err != nil {
+				b.Fatal("no group: ", err)
+			}
+			s.Put(v)
+		}
+	}
+}
+
+// shuffledSession has n values of one key wait under a Gap, with their stamps in random order.
+func shuffledSession(b *testing.B, n int) func(int) {
+	s, random := join.Mailbox[int64](), rand.New(rand.NewPCG(1, 2))
+	stamp := func() int64 { return random.Int64N(1e6) }
+	for range n {
+		s.Put(stamp())
+	}
+	sel, err := join.New(s.Stamp(func(at int64) time.Time { return time.Unix(at, 0) }), s.Tolerate(join.Tolerance{Late: 1e6 * time.Second}),
+		s.Group(join.Grouping[int64]{Gap: time.Minute}, ignore), s.Evict(n, ignore))
+	require.NoError(b, err)
+	_, err = sel.Poll()
+	require.NoError(b, err)
+	return func(int) {
+		s.Put(stamp())
+		if ran, err := sel.Poll(); !ran || err != nil {
+			b.Fatal("none was evicted: ", err)
+		}
 	}
 }
 

@@ -16,7 +16,7 @@
 // If it stays, it is committed to its store and reaches up to three phases, each of which puts it
 // in more of the index:
 //
-//   - [hook.Admitted]: it waits, and has a class.
+//   - [hook.Admitted]: it waits, and has a class. One that is taken over may then be [hook.Resumed].
 //   - [hook.Settled]: it has been offered, and has stayed.
 //   - [hook.Eligible]: it is settled and no rule holds it, so it can fill a slot.
 //
@@ -25,8 +25,8 @@
 //
 // # Invariants
 //
-//   - Nothing is received while a value of the backlog is yet to be offered. So the values
-//     of a class are admitted and settle in order of age, and none is read ahead.
+//   - Nothing is received while a value of the backlog is yet to be offered. So the arrivals
+//     of a class settle in order of age, and none is read ahead.
 //   - A value leaves its store after its handler's arguments are read and before the
 //     handler runs, so the handler may use the sources, or panic.
 //   - After any other panic the stores are whole, and the index is thrown away.

@@ -1,6 +1,9 @@
 package analyzer
 
-import "go/ast"
+import (
+	"go/ast"
+	"go/types"
+)
 
 // pure has the functions of package join that take one which must be pure: what that is
 // called, and which argument it is. Discard and While are not among them.
@@ -9,13 +12,13 @@ var pure = map[string]struct {
 	arg  int
 }{
 	"Where": {"filter", 0}, "By": {"key", 1}, "When": {"guard", 0},
-	"Stamp": {"stamp", 0}, "ExpireAt": {"deadline", 0}, "Priority": {"comparison", 0},
+	"Stamp": {"stamp", 0}, "ExpireAt": {"deadline", 0}, "Priority": {"comparison", 0}, "Group": {"weight", 0},
 }
 
 // handles has those whose last argument is a handler.
 var handles = map[string]bool{
 	"Do": true, "Expire": true, "ExpireAt": true, "Evict": true, "EvictPerKey": true,
-	"Otherwise": true, "Closed": true, "Batch": true, "Debounce": true,
+	"Otherwise": true, "Closed": true, "Batch": true, "Debounce": true, "Group": true,
 }
 
 func (c *checker) checkPurity(calls []*ast.CallExpr) {
@@ -33,7 +36,7 @@ func (c *checker) checkPurity(calls []*ast.CallExpr) {
 		if !ok || len(written) == 0 {
 			continue
 		}
-		f, told := c.function(call.Args[kind.arg]), map[place]bool{}
+		f, told := c.function(weighOr(call.Args[kind.arg])), map[place]bool{}
 		if f == nil {
 			continue
 		}
@@ -49,4 +52,15 @@ func (c *checker) checkPurity(calls []*ast.CallExpr) {
 			}
 		})
 	}
+}
+
+// weighOr returns the field Weigh if e is a literal that has one, and else e.
+func weighOr(e ast.Expr) ast.Expr {
+	literal, ok := ast.Unparen(e).(*ast.CompositeLit)
+	for i := 0; ok && i < len(literal.Elts); i++ {
+		if field, ok := literal.Elts[i].(*ast.KeyValueExpr); ok && types.ExprString(field.Key) == "Weigh" {
+			return field.Value
+		}
+	}
+	return e
 }

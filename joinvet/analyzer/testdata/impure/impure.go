@@ -41,3 +41,9 @@ func correct(ctx context.Context, in join.Source[int], items join.Source[*item])
 		return nil
 	}))
 }
+
+func weight(s join.Source[int]) join.Case {
+	overhead := 0
+	return s.Group(join.Grouping[int]{Weight: 9, Weigh: func(n int) int { return n + overhead }}, // want "this weight reads overhead"
+		func(ns []int) error { overhead = len(ns); return nil })
+}

@@ -81,6 +81,43 @@ func TestAFullMailboxIsSweptByDiscard(t *testing.T) {
 	})
 }
 
+func TestAFullMailboxIsSweptWhileItIsPaused(t *testing.T) {
+	for name, pause := range map[string]func(inbox join.Source[any]) join.Case{
+		"While from the start": func(inbox join.Source[any]) join.Case { return inbox.While(func() bool { return false }) },
+		"While after one": func(inbox join.Source[any]) join.Case {
+			asked := false
+			return inbox.While(func() bool { asked = asked || inbox.Len() > 1; return !asked })
+		},
+		"Limit": func(inbox join.Source[any]) join.Case { return inbox.Limit(1) },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			body := func(ctx context.Context, self actorkit.Self[any]) (int, error) {
+				questions := join.As[question](self.Inbox)
+				return 0, join.Select(ctx, pause(self.Inbox), questions.Discard(question.Gone),
+					join.On2(questions, join.Mailbox[int]()).Do(func(question, int) error { return nil }))
+			}
+			ctx, stop := context.WithCancel(t.Context())
+			a := actorkit.Spawn(ctx, body, actorkit.Capacity(2))
+			for range 2 {
+				go func() {
+					ctx, cancel := context.WithTimeout(ctx, time.Second)
+					defer cancel()
+					_, err := actorkit.Ask(ctx, a.Ref(), func(q question) any { return q })
+					assert.ErrorIs(t, err, context.DeadlineExceeded)
+				}()
+				synctest.Wait()
+			}
+			patient, cancel := context.WithTimeout(ctx, time.Minute)
+			defer cancel()
+			assert.NoError(t, a.Ref().SendWait(patient, "first"), name)
+			assert.NoError(t, a.Ref().SendWait(patient, "second"), name)
+			stop()
+			synctest.Wait()
+			assert.Equal(t, []any{"first", "second"}, a.Leftovers(), name)
+		})
+	}
+}
+
 func TestLinger(t *testing.T) {
 	for name, tt := range map[string]struct {
 		linger, cancelAt, takes time.Duration

@@ -71,9 +71,9 @@ func (p *player) settle() {
 // unless that number is negative.
 func (p *player) repeat(handlers int, call func() (ran bool, err error)) error {
 	for handlers != 0 {
-		ran, trapped, err := catchTrap(call)
+		ran, caught, err := catchTrap(call)
 		switch {
-		case trapped:
+		case caught:
 			p.write(panicLine)
 			handlers = -1 // the model does not remember from call to call which value was to blame
 		case !ran || err != nil:
@@ -87,11 +87,11 @@ func (p *player) repeat(handlers int, call func() (ran bool, err error)) error {
 	return nil
 }
 
-func catchTrap(call func() (bool, error)) (ran, trapped bool, err error) {
+func catchTrap(call func() (bool, error)) (ran, caught bool, err error) {
 	defer func() {
 		r := recover()
-		trapped = r == "trap"
-		if r != nil && !trapped {
+		caught = r == "trap"
+		if r != nil && !caught {
 			panic(r)
 		}
 	}()

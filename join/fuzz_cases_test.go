@@ -15,7 +15,7 @@ import (
 func (p *player) view(w modelView) join.Source[item] {
 	s := p.sources[w.source]
 	if w.short {
-		s = join.By(s, item.shortKey)
+		s = join.By(s, trapped(p, item.shortKey))
 	}
 	if w.filter > 0 {
 		s = s.Where(func(v item) bool { p.mayPanic(); return modelFilters[w.filter](v) })
@@ -102,6 +102,9 @@ func (p *player) resume() {
 			p.addRules(r)
 			if i == lastSource && mc.rules[0].limit == 0 && p.adds(4) {
 				r.limit = 2 + p.extra(3)
+			}
+			if p.restrict != nil {
+				p.restrict(r)
 			}
 			r.closed = r.closed || !used[i]
 			cases = append(cases, p.rules(*r)...)

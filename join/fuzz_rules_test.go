@@ -103,7 +103,7 @@ func inSeconds(n int) time.Duration { return time.Duration(n) * time.Second }
 func (p *player) rules(r modelRules) (cases []join.Case) {
 	source := r.view.source
 	whole, filtered := p.sources[source], p.view(modelView{source: source, filter: r.view.filter})
-	s := join.By(filtered, item.longKey)
+	s := join.By(filtered, trapped(p, item.longKey))
 	perKey := s
 	if r.bothKeys {
 		perKey = join.By(s, item.shortKey)
@@ -131,30 +131,31 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 		}
 	}
 	add(r.expire > 0, s.Expire(inSeconds(r.expire), hand("expired")))
-	add(r.expireAt, s.ExpireAt(named, hand("expired")))
+	add(r.expireAt, s.ExpireAt(trapped(p, named), hand("expired")))
 	add(r.evict > 0 && !r.perKey, s.Evict(r.evict, hand("evicted")))
 	add(r.evict > 0 && r.perKey, perKey.EvictPerKey(r.evict, hand("evicted")))
 	add(r.secondExpire > 0, whole.Expire(inSeconds(r.secondExpire), hand("expired")))
 	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
 	add(r.secondEvict > 0 && !r.perKey, perKey.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
-	add(r.discard, s.Discard(func(v item) bool { return p.gone[v.id] }))
+	add(r.discard, s.Discard(trapped(p, func(v item) bool { return p.gone[v.id] })))
 	add(r.limit > 0 && source == lastSource, p.mixed.Limit(r.limit))
 	add(r.limit > 0 && source != lastSource, whole.Limit(r.limit))
 	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
 	add(r.idleWhile == beforeIt, whole.While(func() bool { return true }))
-	add(r.while, whole.While(func() bool { return !p.shut }))
+	add(r.while, whole.While(func() bool { p.mayPanicToo(); return !p.shut }))
 	add(r.idleWhile == afterIt, whole.While(func() bool { return true }))
 	for range r.closers() {
 		add(true, whole.Closed(func() error { p.write(fmt.Sprint("closed ", source)); return nil }))
 	}
-	add(r.stamped, whole.Stamp(func(v item) time.Time { return stampTime(v.stamp) }))
+	add(r.stamped, whole.Stamp(trapped(p, func(v item) time.Time { return stampTime(v.stamp) })))
 	overruled := join.Tolerance{Late: 3 * tolerance.Late, Silent: 3 * tolerance.Silent}
 	add(r.idleTolerance == beforeIt, whole.Tolerate(overruled))
 	add(tolerance != join.Tolerance{}, whole.Tolerate(tolerance))
 	add(r.idleTolerance == afterIt, whole.Tolerate(join.Tolerance{}))
-	add(r.priority != nil && r.priority.long, s.Priority(byUrgency))
-	add(r.priority != nil && !r.priority.long, filtered.Priority(byUrgency))
+	urgency := func(a, b item) int { p.mayPanicToo(); return byUrgency(a, b) }
+	add(r.priority != nil && r.priority.long, s.Priority(urgency))
+	add(r.priority != nil && !r.priority.long, filtered.Priority(urgency))
 	add(r.secondPriority, whole.Priority(byPatience))
 	for _, s := range r.sends {
 		add(true, p.sendTo(s))

@@ -34,10 +34,10 @@ func TestAgainstTheModel(t *testing.T) {
 		seeds = 40
 	}
 	for seed := range seeds {
-		drawn := programs.Example(seed)
+		bytes := programs.Example(seed)
 		for _, c := range choices() {
 			t.Run(fmt.Sprint(c.name, "_", seed), func(t *testing.T) {
-				synctest.Test(t, func(t *testing.T) { play(t, c.using, drawn[0], drawn[1], drawn[2]) })
+				synctest.Test(t, func(t *testing.T) { play(t, c.using, bytes[0], bytes[1], bytes[2]) })
 			})
 		}
 	}
@@ -84,12 +84,14 @@ type player struct {
 	background        *background // nil unless a call is blocked
 	baton             atomic.Bool // orders the player before a call that a timer wakes, for the race detector
 	paused            bool
-	ended             error // what the last call returned
+	ended             error             // what the last call returned
+	restrict          func(*modelRules) // unless nil, it changes the rules that are drawn
 
-	trap  atomic.Int64 // counts down user calls to a panic
-	start time.Time
-	shut  bool
-	gone  map[int]bool
+	trap           atomic.Int64 // counts down user calls to a panic
+	panicsAnywhere bool
+	start          time.Time
+	shut           bool
+	gone           map[int]bool
 
 	made, handled, taken []int
 	log                  []string
@@ -248,6 +250,18 @@ func (p *player) mayPanic() {
 	if p.trap.Add(-1) == 0 {
 		panic("trap")
 	}
+}
+
+// mayPanicToo is for the functions in which the model cannot follow a panic.
+func (p *player) mayPanicToo() {
+	if p.panicsAnywhere {
+		p.mayPanic()
+	}
+}
+
+// trapped returns f, with a call of mayPanicToo.
+func trapped[T, R any](p *player, f func(T) R) func(T) R {
+	return func(v T) R { p.mayPanicToo(); return f(v) }
 }
 
 // handle is given all the values of a handler, and those of them that leave.

@@ -14,7 +14,7 @@ import (
 func (p *player) watcher(number int, how watching) join.Case {
 	switch how {
 	case byWatch:
-		return join.Watch(func(e join.Event) { p.write(eventLine(number, e, nil, nil)) })
+		return join.Watch(func(e join.Event) { p.mayPanicToo(); p.write(eventLine(number, e, nil, nil)) })
 	case byTrace:
 		return join.Trace(slog.New(traceReader{player: p, number: number}))
 	case byTraceValues:

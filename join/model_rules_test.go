@@ -126,14 +126,7 @@ func (m *model) enter(v item) {
 // contend has the values of PutNow and those taken over enter, unless they are of no use.
 func (m *model) contend() bool {
 	m.entrants = only(m.entrants, func(v item) bool { return slices.Contains(m.waiting, v) })
-	var moves []func(*model)
-	var seen [allSources]bool
-	for _, v := range only(m.entrants, m.isGone) {
-		if !seen[v.source] { // the manual gives the sources no order
-			moves = append(moves, func(m *model) { m.discard(v) })
-		}
-		seen[v.source] = true
-	}
+	moves := firstOfEachSource(only(m.entrants, m.isGone), func(m *model, v item) { m.discard(v) })
 	if len(m.entrants) == 0 || m.anyOf(moves) {
 		return len(moves) > 0
 	}

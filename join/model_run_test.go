@@ -166,6 +166,7 @@ func (m *model) recoveries() []*model {
 func (m *model) resume(cases *modelCases) {
 	if m.modelCases != nil {
 		m.stopTurns()
+		m.stopTime()
 	}
 	m.modelCases, m.listed, m.commits, m.turns = cases, nil, nil, nil
 	m.offered, m.entered, m.early = map[int]bool{}, map[int]bool{}, map[int]bool{}
@@ -178,6 +179,9 @@ func (m *model) resume(cases *modelCases) {
 		}
 	}
 	m.resumeTime()
+	if m.catchUp {
+		m.arrivals = only(m.waiting, func(v item) bool { return !m.everOffered[v.id] && v != m.putOff })
+	}
 }
 
 // urgent does the first thing that comes before receiving, if there is one.
@@ -193,6 +197,18 @@ func (m *model) urgent() bool {
 func (m *model) anyOf(moves []func(*model)) bool {
 	m.tied = moves
 	return len(moves) > 0
+}
+
+// firstOfEachSource returns a move for each, since the manual gives the sources no order.
+func firstOfEachSource(vs []item, do func(*model, item)) (moves []func(*model)) {
+	var seen [allSources]bool
+	for _, v := range vs {
+		if !seen[v.source] {
+			moves = append(moves, func(m *model) { do(m, v) })
+		}
+		seen[v.source] = true
+	}
+	return moves
 }
 
 // moves returns what may happen next.

@@ -22,8 +22,7 @@ type modelTime struct {
 	now, clock int
 	since      map[int]int // when the wall wait of a value began
 	fellSilent int         // when the last source that held the clock back stopped
-	// In a silence, PutNow has raised the highest time by so much, for the last time at that moment.
-	risen, risenAt int
+	silence
 
 	passing  bool
 	passedAt int
@@ -31,12 +30,32 @@ type modelTime struct {
 	arrivals []item // under CatchUp, those to check for a deadline that they name
 }
 
+// silence is what a clock that runs on leaves to the next selector.
+type silence struct {
+	risen, risenAt int // PutNow has raised the highest time by so much, for the last time at that moment
+	lastEnd        int // when a source that held the clock back last ended
+}
+
 type feedTime struct {
 	newest, lastClock int
 	looked            uint64 // the age of the last value whose stamp was looked at
+	endedAt           uint64 // unless 0, the age of its last value when a selector left it, having seen it end
 	heard, left       int
-	risen, risenAt    int
+	lastSilence       silence
+	wasHolding        bool // when a selector last left it
 	silent            bool
+}
+
+func (m *model) stopTime() {
+	for i := range m.feeds {
+		f := &m.feeds[i]
+		if !m.rules[i].stamped {
+			continue
+		}
+		if f.wasHolding = !f.dry && !f.silent; f.dry {
+			f.endedAt = f.lastAge
+		}
+	}
 }
 
 func (m *model) resumeTime() {
@@ -45,13 +64,16 @@ func (m *model) resumeTime() {
 	anyStamped := false
 	for i := range m.feeds {
 		f, r := &m.feeds[i], m.rules[i]
-		unseen := r.stamped && f.looked < f.lastAge && len(m.waitingIn(i)) > 0
-		f.dry, f.silent = f.ended() && !unseen, false
+		unseen := r.stamped && f.looked < f.lastAge && f.endedAt != f.lastAge && len(m.waitingIn(i)) > 0
+		f.dry, f.silent = f.ended() && !unseen && (!r.stamped || !f.wasHolding), false
 		if !r.stamped {
 			continue
 		}
 		if !anyStamped || f.lastClock < m.clock {
-			anyStamped, m.risen, m.risenAt = true, f.risen, f.risenAt+m.now-f.left
+			anyStamped, m.silence = true, silence{lastEnd: unstarted}
+			if idle := m.now - f.left; m.countsSilence() && f.lastSilence != (silence{}) {
+				m.silence = silence{f.lastSilence.risen, f.lastSilence.risenAt + idle, f.lastSilence.lastEnd + idle}
+			}
 		}
 		switch m.clock = min(m.clock, f.lastClock); {
 		case r.silent == 0:
@@ -80,7 +102,7 @@ func (m *model) advance(to int) {
 	m.clock = max(m.clock, to)
 	for i := range m.feeds {
 		if f := &m.feeds[i]; m.rules[i].stamped {
-			f.lastClock, f.left, f.risen, f.risenAt = m.clock, m.now, m.risen, m.risenAt
+			f.lastClock, f.left, f.lastSilence = m.clock, m.now, m.silence
 		}
 	}
 }
@@ -111,6 +133,10 @@ func (m *model) tick() {
 	}
 }
 
+const silentSource = 1 // no other has the tolerance
+
+func (m *model) countsSilence() bool { return m.rules[silentSource].silent > 0 }
+
 // clockRuns reports whether the event clock goes with wall time.
 func (m *model) clockRuns() bool {
 	holding, highest, _, silent := m.times(-1)
@@ -135,10 +161,9 @@ func (m *model) origin(since int) int {
 // rise is called before a source's time becomes at. In a silence the clock goes on from where it
 // is, or from there if that is later.
 func (m *model) rise(at int) {
-	const silentSource = 1 // no other has the tolerance
 	f, limit := m.feeds[silentSource], m.rules[silentSource].silent
 	others, highest, _, _ := m.times(silentSource)
-	since := f.heard + limit
+	since := max(f.heard+limit, m.lastEnd)
 	if f.silent {
 		since = m.fellSilent
 	}
@@ -182,8 +207,12 @@ func (m *model) runDry(source int) {
 	f := &m.feeds[source]
 	if m.rules[source].stamped && !f.silent {
 		m.fellSilent = m.now
+		if m.countsSilence() {
+			m.lastEnd = m.now
+		}
 	}
 	f.dry, f.silent = true, false
+	m.advance(unstarted)
 	m.tick()
 }
 
@@ -195,7 +224,7 @@ func (m *model) mayFallSilent(source int) bool {
 
 func (m *model) fallSilent(source int) {
 	f := &m.feeds[source]
-	f.silent, m.fellSilent = true, f.heard+m.rules[source].silent
+	f.silent, m.fellSilent = true, max(f.heard+m.rules[source].silent, m.lastEnd)
 	m.tick()
 }
 
@@ -264,7 +293,6 @@ type modelDeadline struct {
 // deadlines returns those on one clock, in the order in which they run.
 func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	onClock := only(m.waiting, func(v item) bool { return m.rules[v.source].stamped == stamped })
-	slices.SortFunc(onClock, func(v, w item) int { return cmp.Compare(m.age[v.id], m.age[w.id]) })
 	for _, v := range onClock {
 		if !m.offered[v.id] && !m.early[v.id] || !m.batched(v) || !m.batchOf(v).timed() {
 			continue
@@ -278,6 +306,7 @@ func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	if stamped {
 		slices.SortStableFunc(all, func(a, b modelDeadline) int { return cmp.Compare(m.ruleNumber(a.of), m.ruleNumber(b.of)) })
 	}
+	slices.SortFunc(onClock, func(v, w item) int { return cmp.Compare(m.age[v.id], m.age[w.id]) })
 	for _, v := range onClock {
 		if due := m.due(v); due < math.MaxInt {
 			all = append(all, modelDeadline{v, due, false})
@@ -322,14 +351,13 @@ func (m *model) deadline() bool {
 
 // expireOnArrival keeps a pass from letting a value match that came too late.
 func (m *model) expireOnArrival() bool {
-	if len(m.arrivals) == 0 {
-		return false
-	}
-	v := m.arrivals[0]
-	if m.arrivals = m.arrivals[1:]; !m.rules[v.source].stamped && slices.Contains(m.waiting, v) && m.overdue(v) {
-		m.hand(join.Expired, v)
-	}
-	return true
+	m.arrivals = only(m.arrivals, func(v item) bool {
+		at, ok := v.named(false)
+		r := m.rules[v.source]
+		return ok && r.expireAt && !r.stamped && slices.Contains(m.waiting, v) && m.covered(v) && at <= m.now &&
+			(m.patience(v) == 0 || at < m.began(v)+m.patience(v))
+	})
+	return m.anyOf(firstOfEachSource(m.arrivals, func(m *model, v item) { m.hand(join.Expired, v) }))
 }
 
 // relieve frees the one source that may have a Limit beside groups or stamps.

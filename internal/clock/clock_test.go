@@ -30,11 +30,23 @@ func TestInstantsAgreeWithTimes(t *testing.T) {
 	}
 }
 
+func TestWindowsAreThoseOfTruncate(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	event := &clock.NewWatermark(nil, nil).Add(store.New[int](store.Values, nil).Store, 0, nil).Clock
+	windows := []time.Duration{1, 7, time.Second, 7 * time.Minute, 7 * 24 * time.Hour, math.MaxInt64}
+	for range 2000 {
+		at := time.Date(random.IntN(20_000)-10_000, 1, 1, 0, 0, random.IntN(1000), random.IntN(2)*random.IntN(1e9), time.UTC)
+		d := windows[random.IntN(len(windows))]
+		require.Equal(t, clock.EventInstant(at.Truncate(d).Add(d)), event.WindowEnd(clock.EventInstant(at), d), "%v by %v", at, d)
+	}
+}
+
 func TestDeadlinesAtOneInstant(t *testing.T) {
 	at := clock.WallInstant(5)
 	inOrder := []clock.Deadline{
 		clock.ValueDeadline(clock.WallInstant(-5), 9),
-		clock.GroupDeadline(at, 2), clock.GroupDeadline(at, 3),
+		clock.GroupDeadline(at, store.Turn{Before: 2, Seq: 7}), clock.GroupDeadline(at, store.Turn{Before: 2, Seq: 8}),
+		clock.GroupDeadline(at, store.Turn{Before: 3}),
 		clock.ValueDeadline(at, 1), clock.ValueDeadline(at, 2),
 	}
 	for i, a := range inOrder {

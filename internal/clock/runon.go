@@ -77,12 +77,21 @@ func (w *Watermark) silenceBegan() (since int64, allSilent bool) {
 		}
 		since = max(since, d.At.nanoseconds())
 	}
-	return since, since != -Never
+	allSilent = since != -Never
+	if w.lastEnd != 0 {
+		since = max(since, w.lastEnd)
+	}
+	return since, allSilent
 }
 
-// resumeRise goes on with the rise of an earlier clock. The time since then is no part of the silence.
-func (w *Watermark) resumeRise(earlier *Reading) {
-	if earlier.rise.by > 0 {
-		w.rise = rise{earlier.rise.by, earlier.rise.at + w.wall.Now() - earlier.left}
+// resumeRunOn takes over from an earlier clock. The time since then is no part of the silence.
+func (w *Watermark) resumeRunOn(earlier *Reading) {
+	if !w.countsSilence || earlier.left == 0 {
+		return
+	}
+	idle := w.wall.Now() - earlier.left
+	w.rise = rise{earlier.rise.by, earlier.rise.at + idle}
+	if earlier.lastEnd != 0 {
+		w.lastEnd = earlier.lastEnd + idle
 	}
 }

@@ -66,6 +66,9 @@ func (s *Source) fallSilent(at int64) {
 	s.silent = true
 	w.silent++
 	s.setPacing(false)
+	if w.lastEnd != 0 {
+		at = max(at, w.lastEnd)
+	}
 	if w.silent == 1 || at > w.silentSince {
 		w.silentSince = at
 	}
@@ -92,7 +95,6 @@ func (s *Source) resumeSilence() {
 		return
 	}
 	w := s.watermark
-	w.countsSilence = true
 	now := w.wall.Now()
 	if s.Heard == 0 || s.clock.left == 0 {
 		s.Heard = now
@@ -109,5 +111,15 @@ func (w *Watermark) Leave() {
 		w.wall.Refresh()
 		w.RunOn()
 		w.left = w.wall.Now()
+	}
+}
+
+// KeepSilences is for a clock that has just started in place of another, with the same sources and in
+// the midst of a call. Those that were silent need not be tried again.
+func (w *Watermark) KeepSilences(old *Watermark) {
+	for i, s := range w.sources {
+		if old.sources[i].silent && !s.ended {
+			s.fallSilent(old.silentSince)
+		}
 	}
 }

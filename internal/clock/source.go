@@ -38,7 +38,11 @@ type History struct {
 	Heard     int64     // the wall time from which its silence counts
 	Seen      uint64    // the sequence number of the last value whose stamp was looked at
 
-	clock *Reading // that of its last selector
+	// EndedAt is the store's Newest when a selector last left it, having seen its end. Those values that
+	// had no turn yet were of PutNow, which does not undo the end.
+	endedAt   uint64
+	wasPacing bool     // it was when a selector last left it
+	clock     *Reading // that of its last selector
 }
 
 // Restore gives a store that no selector has run on the history that it had in another
@@ -136,10 +140,11 @@ func (s *Source) isAhead(stamp time.Time) bool {
 	return WallInstant(wall.Now()).Add(s.Ahead).Before(WallInstant(wall.At(stamp)))
 }
 
-// HasUnseen reports whether values may wait whose stamps no selector has looked at.
-func (s *Source) HasUnseen() bool {
+// MustPace reports whether a source that has ended must pace a new clock until it is polled. That is so
+// if it paced the last, or if it has delivered values whose stamps no selector has looked at.
+func (s *Source) MustPace() bool {
 	st := s.Clock.store
-	return st.Live > 0 && s.Seen < st.Newest()
+	return s.wasPacing || st.Live > 0 && s.Seen < st.Newest() && s.endedAt != st.Newest()
 }
 
 // setTime is called when Newest has changed.
@@ -168,8 +173,9 @@ func (s *Source) End() {
 		s.endSilence()
 	} else {
 		s.setPacing(false)
-		if w.silent > 0 { // this may have been the last that kept the clock from running on
-			w.silentSince = w.wall.Now()
+		if w.countsSilence { // this may have been the last that kept the clock from running on
+			w.lastEnd = w.wall.Now()
+			w.silentSince = w.lastEnd
 		}
 	}
 	w.update()
@@ -181,4 +187,14 @@ func (s *Source) Revive() {
 	s.ended = false
 	s.setPacing(true)
 	s.restartSilence()
+}
+
+// NoteEnds is called when the selector lets go of its sources.
+func (w *Watermark) NoteEnds() {
+	for _, s := range w.sources {
+		s.wasPacing = s.InHeap()
+		if s.ended {
+			s.endedAt = s.Clock.store.Newest()
+		}
+	}
 }

@@ -1,26 +1,32 @@
 package clock
 
-import "github.com/joinery/joinery/internal/index"
+import (
+	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
+)
 
 // A Deadline is when something is due. Of those at one instant, the end of a source's
 // silence comes first, then groups and then single values, each oldest first.
 type Deadline struct {
 	At    Instant
 	order uint64
+	nth   uint64 // for groups whose oldest values have overtaken the same one
 }
 
-// GroupDeadline returns that of a group whose oldest value has a sequence number.
-func GroupDeadline(at Instant, seq uint64) Deadline { return Deadline{at, seq} }
+// GroupDeadline returns that of a group whose oldest value has a turn.
+func GroupDeadline(at Instant, oldest store.Turn) Deadline {
+	return Deadline{at, oldest.Before, oldest.Seq}
+}
 
 // ValueDeadline returns that of the value with a sequence number.
-func ValueDeadline(at Instant, seq uint64) Deadline { return Deadline{at, 1<<63 | seq} }
+func ValueDeadline(at Instant, seq uint64) Deadline { return Deadline{At: at, order: 1<<63 | seq} }
 
 // Before reports whether d is to run before o.
 func (d Deadline) Before(o Deadline) bool {
 	if d.At != o.At {
 		return d.At.Before(o.At)
 	}
-	return d.order < o.order
+	return d.order < o.order || d.order == o.order && d.nth < o.nth
 }
 
 // An Alarm is the owner of a timer.

@@ -48,6 +48,7 @@ type Reading struct {
 	Started bool
 	left    int64 // the wall time at which the selector's last call ended, if silence counts
 	rise    rise
+	lastEnd int64 // and that at which a source that paced it last ended, or 0
 }
 
 // NewWatermark returns a clock that has not started. Add its sources, and then call Start.
@@ -61,6 +62,7 @@ func (w *Watermark) Start(from *time.Time, ended func(number int) bool) {
 	slowest := w.sources[0].clock
 	allStarted := true
 	for _, s := range w.sources {
+		w.countsSilence = w.countsSilence || s.Silent > 0
 		allStarted = allStarted && s.clock.Started
 		if s.clock.Time.Before(slowest.Time) {
 			slowest = s.clock
@@ -69,7 +71,7 @@ func (w *Watermark) Start(from *time.Time, ended func(number int) bool) {
 	if allStarted {
 		w.advance(slowest.Time)
 	}
-	w.resumeRise(slowest)
+	w.resumeRunOn(slowest)
 	if from != nil {
 		w.advance(*from)
 	}

@@ -35,7 +35,7 @@ func (in *Input) isHeld(c Cell) bool {
 // IsArriving reports whether a value that is being admitted has been received, and is the next to be
 // offered. Any other was put with PutNow, or taken over.
 func (in *Input) IsArriving(c Cell) bool {
-	return in.Seq[c] > in.stored || in.Seq[c] == in.Notes.Arrival
+	return in.Seq[c] > in.stored || in.Seq[c] == in.Note().Arrival
 }
 
 // setEligible notes the phase of a value whose class has a HoldIf. In any other class

@@ -87,10 +87,14 @@ func (e *Engine) Drop() {
 
 // restart builds the index again within a call.
 func (e *Engine) restart() {
+	old := e.watermark
 	e.Suspend()
 	e.Leave()
 	e.Drop()
 	e.Start()
+	if old != nil {
+		e.watermark.KeepSilences(old)
+	}
 }
 
 const (

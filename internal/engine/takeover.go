@@ -79,7 +79,10 @@ func (in *Input) admitTakenOver() {
 	if in.Has(hook.Eager) {
 		for _, c := range in.Cells(in.Covered(hook.Eager)) {
 			in.Accuse(c)
-			in.admitStored(c)
+			if h := in.admitStored(c).hooks; h != nil && len(h.Arrivals) > 0 && !in.WasOffered(c) && !in.IsArriving(c) {
+				in.e.unadmitted.Push(in.Ref(c)) // it was put, and those hooks may be yet to see it
+				in.e.Ask(task.Admit)
+			}
 		}
 	}
 	for i, c := range offered {
@@ -98,6 +101,9 @@ func (in *Input) admitTakenOver() {
 // Leave has the stores remember what the next engine needs to go on from here. Only Drop may follow.
 func (e *Engine) Leave() {
 	e.numbers.Leave(e.Stores[0])
+	if e.watermark != nil {
+		e.watermark.NoteEnds()
+	}
 	if e.retry.In != nil {
 		e.shelveRetry()
 	}

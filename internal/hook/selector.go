@@ -64,12 +64,12 @@ func (s *Selector[H]) Attached() {
 // StartEventTime starts the event clock. Every source must have an Input by then.
 func (s *Selector[H]) StartEventTime(from *time.Time) {
 	// An input that ended earlier would pace the clock until it was polled, so it is marked
-	// now. But not one whose stamps are still to count, nor one whose close is behind a gate.
+	// now. But not one that the clock must still wait for, nor one whose close is behind a gate.
 	ended := make([]bool, len(s.inputs))
 	for _, in := range s.inputs {
 		st := in.store
-		nothingUnseen := in.Stamps == nil || !in.Stamps.HasUnseen()
-		in.endSeen = st.Ended() && nothingUnseen && (!st.Gated || st.Origin != store.Mailbox)
+		paces := in.Stamps != nil && in.Stamps.MustPace()
+		in.endSeen = st.Ended() && !paces && (!st.Gated || st.Origin != store.Mailbox)
 		ended[in.number] = in.endSeen
 		if !in.endSeen && in.Stamps == nil {
 			s.watermark.CountUnstamped(1)

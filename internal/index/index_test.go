@@ -81,3 +81,38 @@ func TestHeap(t *testing.T) {
 		require.False(t, slices.ContainsFunc(h, func(o *number) bool { return o.Before(h[0]) }))
 	}
 }
+
+func TestATreeFindsThePlaceOfEachCell(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var tree index.Tree
+	var root index.Cell
+	var sorted []index.Cell
+	keys := map[index.Cell]int{}
+	for range 20_000 {
+		c := 1 + random.Int32N(300)
+		if i := slices.Index(sorted, c); i >= 0 {
+			tree.Remove(&root, c)
+			sorted = slices.Delete(sorted, i, i+1)
+			continue
+		}
+		keys[c] = random.IntN(100)
+		goesBefore := func(other index.Cell) bool { return keys[c] < keys[other] }
+		place := slices.IndexFunc(sorted, goesBefore)
+		if place < 0 {
+			place = len(sorted)
+		}
+		require.Equal(t, append([]index.Cell{0}, sorted...)[place], tree.Insert(&root, c, goesBefore))
+		sorted = slices.Insert(sorted, place, c)
+	}
+}
+
+func TestATreeOfCellsInOrderIsShallow(t *testing.T) {
+	var tree index.Tree
+	var root index.Cell
+	const n = 100_000
+	steps := 0
+	for c := range index.Cell(n) {
+		tree.Insert(&root, c+1, func(index.Cell) bool { steps++; return false })
+	}
+	require.Less(t, steps/n, 20)
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
+	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/watch"
 )
 
@@ -95,7 +96,9 @@ func (g *grouper) addTo(l *load, c Cell) bool {
 
 // arm is called when the deadline may have got earlier. The clock will ask for its place among
 // others of that instant.
-func (t *part) arm() { t.order.Clock.Arm(&t.timer, clock.GroupDeadline(t.order.Deadline(&t.Line), 0)) }
+func (t *part) arm() {
+	t.order.Clock.Arm(&t.timer, clock.GroupDeadline(t.order.Deadline(&t.Line), store.Turn{}))
+}
 
 // recheckGap is called when values have left, which may have been those that kept a gap from opening.
 func (p *pile) recheckGap() {
@@ -114,9 +117,9 @@ func (t *part) Next() (d clock.Deadline, has bool) {
 	in, at := t.pile.all.in, t.order.Deadline(&t.Line)
 	switch {
 	case !t.Shuffled():
-		return clock.GroupDeadline(at, in.Seq[t.Head]), true
+		return clock.GroupDeadline(at, in.TurnOf(t.Head)), true
 	case !t.order.Clock.Reached(at): // finding the oldest takes long, and is of no use yet
-		return clock.GroupDeadline(at, 0), true
+		return clock.GroupDeadline(at, store.Turn{}), true
 	case !t.oldest.Present() || t.oldestAt != at:
 		oldest := t.Head
 		for c := range t.order.FirstGroup(&t.Line, skipNone) {
@@ -126,7 +129,7 @@ func (t *part) Next() (d clock.Deadline, has bool) {
 		}
 		t.oldest, t.oldestAt = in.Ref(oldest), at
 	}
-	return clock.GroupDeadline(at, in.Seq[t.oldest.Cell]), true
+	return clock.GroupDeadline(at, in.TurnOf(t.oldest.Cell)), true
 }
 
 // OnDue implements engine.Alarm.

@@ -36,7 +36,7 @@ func (c *checker) checkPurity(calls []*ast.CallExpr) {
 		if !ok || len(written) == 0 {
 			continue
 		}
-		f, told := c.function(weighOr(call.Args[kind.arg])), map[place]bool{}
+		f, told := c.function(weighOr(c.resolve(call.Args[kind.arg]))), map[place]bool{}
 		if f == nil {
 			continue
 		}

@@ -42,8 +42,8 @@ func correct(ctx context.Context, in join.Source[int], items join.Source[*item])
 	}))
 }
 
-func weight(s join.Source[int]) join.Case {
+func weight(ctx context.Context, s join.Source[int]) error {
 	overhead := 0
-	return s.Group(join.Grouping[int]{Weight: 9, Weigh: func(n int) int { return n + overhead }}, // want "this weight reads overhead"
-		func(ns []int) error { overhead = len(ns); return nil })
+	bounds := join.Grouping[int]{Weight: 9, Weigh: func(n int) int { return n + overhead }} // want "this weight reads overhead"
+	return join.Select(ctx, s.Group(bounds, func(ns []int) error { overhead = len(ns); return nil }))
 }

@@ -1,0 +1,345 @@
+package join_test
+
+// Properties that hold for any mix of rules. Unlike the model, most of them do not say what the
+// outcome is, but that two ways of getting there have the same.
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/joinery/joinery/join"
+)
+
+var propertySeeds = flag.Int("property.seeds", 300, "how many mixes of rules each property is tried on")
+
+func forEachSeed(t *testing.T, test func(t *testing.T, seed uint64)) {
+	for seed := range uint64(*propertySeeds) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, seed) })
+	}
+}
+
+// A trial has a random mix of patterns and rules, which a player has drawn. The same seed gives the same.
+type trial struct {
+	*player
+	*rand.Rand
+	sent []int
+}
+
+func randomBytes(r *rand.Rand) []byte {
+	bytes := make([]byte, 2000)
+	for i := range bytes {
+		bytes[i] = byte(r.Uint32())
+	}
+	return bytes
+}
+
+func newTrial(t *testing.T, seed uint64, restrict func(*modelRules)) *trial {
+	r := rand.New(rand.NewPCG(seed, 0))
+	p := &player{
+		T: t, program: randomBytes(r), twists: randomBytes(r), extras: randomBytes(r),
+		using: choices()[seed%2].using, start: time.Now(), gone: map[int]bool{}, restrict: restrict,
+	}
+	for i := range p.outlets {
+		p.outlets[i], _ = makeOutlet(false)
+	}
+	p.makeSources(new(model))
+	p.resume()
+	return &trial{player: p, Rand: r}
+}
+
+func (tr *trial) newItem() item {
+	id := len(tr.made) + 1
+	tr.made = append(tr.made, id)
+	return item{id: id, source: tr.IntN(modelSources), n: tr.IntN(10), stamp: id/2 - tr.IntN(5), born: tr.now()}
+}
+
+// step gives the selector one thing to do. It has no choice among its inputs, since a value is only
+// queued if no other source can have one.
+func (tr *trial) step(mayQueue bool) {
+	switch op := tr.IntN(12); {
+	case op < 2:
+		time.Sleep(inSeconds(tr.IntN(5)))
+	case op == 2:
+		tr.take(tr.IntN(modelOutlets))
+	case op == 3:
+		tr.shut = false
+	default:
+		v, pausing := tr.newItem(), tr.pausing()
+		if op < 6 || !mayQueue || len(pausing) > 0 && v.source != pausing[0] {
+			tr.sources[v.source].PutNow(v)
+		} else {
+			tr.sources[v.source].Put(v)
+		}
+	}
+}
+
+// pausing returns the sources whose queues may be paused.
+func (tr *trial) pausing() (sources []int) {
+	for i, r := range tr.current.described.rules {
+		if r.while || r.limit > 0 && i == lastSource {
+			sources = append(sources, i)
+		}
+	}
+	return sources
+}
+
+func (tr *trial) take(outlet int) {
+	for out := tr.outlets[outlet].out; len(out) > 0; {
+		tr.sent = append(tr.sent, (<-out).id)
+	}
+}
+
+// poll reports whether a handler ran.
+func (tr *trial) poll() bool {
+	ran, _ := tr.current.Poll() // the input may have ended or stalled, for now
+	return ran
+}
+
+func (tr *trial) left() []item {
+	return slices.Concat(peek(tr.sources[0]), peek(tr.sources[1]), peek(tr.sources[2]))
+}
+
+// outcome leaves out Closed, which runs again in each selector, and the values that get no turn there.
+func (tr *trial) outcome() []string {
+	log := only(tr.log, func(line string) bool { return !strings.HasPrefix(line, "closed") })
+	return append(log, fmt.Sprint("sent ", tr.sent, " left ", ids(only(tr.left(), tr.current.described.uses))))
+}
+
+// hasTurns reports whether there is something that the manual has each selector start afresh: passes,
+// the turns of several sends, or a send that may come between two values that Priority sees together.
+func (tr *trial) hasTurns() bool {
+	sends, priority := 0, false
+	for _, r := range tr.current.described.rules {
+		sends += len(r.sends)
+		priority = priority || len(r.sends) > 0 && r.priority != nil
+	}
+	return sends > 1 || priority || tr.current.described.catchUp
+}
+
+// interrupted plays a trial, and calls interrupt between some of its handlers.
+func interrupted(t *testing.T, seed uint64, restrict func(*modelRules), interrupt func(*trial)) (outcome []string) {
+	synctest.Test(t, func(t *testing.T) {
+		// A deadline that has passed would come between two values that are evicted for one arrival.
+		evictsOne := func(r *modelRules) {
+			r.secondEvict, r.bothKeys = 0, false
+			restrict(r)
+		}
+		tr := newTrial(t, seed, evictsOne)
+		for tr.hasTurns() {
+			tr = newTrial(t, tr.Uint64(), evictsOne)
+		}
+		t.Log(describeCases(tr.current.described, modelSources))
+		for tr.poll() { // the first values of Values
+		}
+		for range 80 {
+			tr.step(true)
+			for ran := true; ran; {
+				logged := len(tr.log)
+				ran = tr.poll()
+				if len(tr.log) > logged && strings.HasPrefix(tr.log[len(tr.log)-1], "closed") {
+					continue
+				}
+				if tr.IntN(2) == 0 {
+					interrupt(tr)
+				}
+				if ran && tr.IntN(8) == 0 {
+					tr.step(false)
+				}
+			}
+		}
+		outcome = tr.outcome()
+	})
+	return outcome
+}
+
+func TestARebuiltIndexChangesNoOutcome(t *testing.T) {
+	asDrawn := func(*modelRules) {}
+	rebuild := func(tr *trial) { tr.current.Rebuild() }
+	forEachSeed(t, func(t *testing.T, seed uint64) {
+		require.Equal(t, interrupted(t, seed, asDrawn, func(*trial) {}), interrupted(t, seed, asDrawn, rebuild))
+	})
+}
+
+func TestANewSelectorChangesNoOutcome(t *testing.T) {
+	neverSilent := func(r *modelRules) { r.silent = 0 }
+	takeOver := func(tr *trial) {
+		tr.current.Selector = mustNew(tr, tr.current.cases...)
+		ctx, cancel := context.WithCancel(tr.Context())
+		cancel()
+		require.ErrorIs(tr, tr.current.Run(ctx), context.Canceled) // it takes the sources, and does no more
+	}
+	forEachSeed(t, func(t *testing.T, seed uint64) {
+		require.Equal(t, interrupted(t, seed, neverSilent, func(*trial) {}), interrupted(t, seed, neverSilent, takeOver))
+	})
+}
+
+func TestResumingIsLikeArriving(t *testing.T) {
+	// These rules see all the values that are taken over from the start.
+	restrict := func(r *modelRules) {
+		r.priority, r.secondPriority, r.limit, r.secondLimit, r.while = nil, false, 0, 0, false
+		r.expire, r.secondExpire, r.expireAt = 0, 0, false
+		for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+			b.form = asGroup // a duration of 0 would wait for them all
+		}
+	}
+	play := func(t *testing.T, seed uint64, resumes bool) (outcome []string) {
+		synctest.Test(t, func(t *testing.T) {
+			tr := newTrial(t, seed, restrict)
+			for tr.hasTurns() || tr.closed[1] || tr.closed[lastSource] { // a source that has ended hands over its groups
+				tr = newTrial(t, tr.Uint64(), restrict)
+			}
+			first := tr.current.Selector
+			if resumes {
+				nothing := func() error { return nil }
+				first = mustNew(t, tr.sources[0].Closed(nothing), tr.sources[1].Closed(nothing), tr.sources[2].Closed(nothing))
+			}
+			for _, v := range drawn(30, tr.newItem) {
+				tr.sources[v.source].Put(v)
+				settle(t, first)
+			}
+			settle(t, tr.current.Selector)
+			outcome = only(tr.outcome(), func(line string) bool { return !strings.HasPrefix(line, "watcher") })
+		})
+		return outcome
+	}
+	forEachSeed(t, func(t *testing.T, seed uint64) { require.Equal(t, play(t, seed, false), play(t, seed, true)) })
+}
+
+func drawn[T any](n int, draw func() T) (vs []T) {
+	for range n {
+		vs = append(vs, draw())
+	}
+	return vs
+}
+
+func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
+	forEachSeed(t, func(t *testing.T, seed uint64) {
+		synctest.Test(t, func(t *testing.T) {
+			tr := newTrial(t, seed, nil)
+			tr.panicsAnywhere = true
+			survive := func(f func()) (caught bool) {
+				_, caught, _ = catchTrap(func() (bool, error) { f(); return false, nil })
+				return caught
+			}
+			for range 80 {
+				tr.trap.Store(int64(tr.IntN(12)))
+				switch op := tr.IntN(20); {
+				case op == 0:
+					survive(func() {
+						tr.handled = append(tr.handled, ids(tr.drain(modelView{source: tr.IntN(modelSources), filter: 1}))...)
+					})
+				case op == 1:
+					tr.resume()
+				case op < 4 && len(tr.made) > 0:
+					tr.gone[tr.made[len(tr.made)-1-tr.IntN(min(5, len(tr.made)))]] = true
+				default:
+					survive(func() { tr.step(true) })
+				}
+				for ran := true; survive(func() { ran = tr.poll() }) || ran; { //nolint:revive // The condition does the work.
+				}
+			}
+			tr.take(0)
+			tr.take(1)
+			found := slices.Concat(tr.handled, tr.sent, ids(tr.left()))
+			dropped := only(tr.made, func(id int) bool { return tr.gone[id] && !slices.Contains(found, id) })
+			require.ElementsMatch(t, tr.made, append(found, dropped...))
+		})
+	})
+}
+
+// An eventMix is some rules in event time whose outcomes the manual makes independent of the order of the stamps.
+type eventMix struct {
+	late, expire, joinExpire int
+	short, long              join.Grouping[item]
+	keyed, discards, alerts  bool
+}
+
+func drawBounds(r *rand.Rand, most int) (g join.Grouping[item]) {
+	for g.Wait+g.Gap+g.Window == 0 {
+		for _, bound := range []*time.Duration{&g.Wait, &g.Gap, &g.Window} {
+			*bound = inSeconds(r.IntN(2) * r.IntN(most))
+		}
+	}
+	return g
+}
+
+// run returns the outcomes of some values, in no order. Those of source 0 are grouped, and the groups
+// grouped again; those of the others are joined by n.
+func (mix eventMix) run(t *testing.T, vs []item) (outcomes []string) {
+	note := func(what string, vs ...item) error {
+		outcomes = append(outcomes, fmt.Sprint(what, slices.Sorted(slices.Values(ids(vs)))))
+		return nil
+	}
+	noteOne := func(what string) func(item) error { return func(v item) error { return note(what, v) } }
+	stamp, n := func(v item) time.Time { return stampTime(v.stamp) }, func(v item) int { return v.n }
+	sources, earliest := drawn(modelSources, join.Mailbox[item]), join.Values[item]()
+	grouped := sources[0]
+	if mix.keyed {
+		grouped, earliest = join.By(grouped, item.shortKey), join.By(earliest, item.shortKey)
+	}
+	cases := []join.Case{
+		grouped.Group(mix.short, func(vs []item) error {
+			earliest.PutNow(slices.MinFunc(vs, func(a, b item) int { return cmp.Or(a.stamp-b.stamp, a.id-b.id) }))
+			return note("short", vs...)
+		}),
+		earliest.Stamp(stamp), earliest.Group(mix.long, func(vs []item) error { return note("long", vs...) }),
+		grouped.Expire(inSeconds(mix.expire), noteOne("expired")),
+		grouped.Discard(func(v item) bool { return mix.discards && v.id%5 == 0 }),
+		join.On(grouped.Where(func(v item) bool { return mix.alerts && v.id%7 == 0 })).Do(noteOne("alert")),
+		join.On2(join.By(sources[1], n), join.By(sources[2], n)).Do(func(a, b item) error { return note("joined", a, b) }),
+		sources[1].Expire(inSeconds(mix.joinExpire), noteOne("unpaid")),
+	}
+	for _, s := range sources {
+		cases = append(cases, s.Stamp(stamp), s.Tolerate(join.Tolerance{Late: inSeconds(mix.late)}))
+	}
+	selector := mustNew(t, cases...)
+	for _, v := range vs {
+		sources[v.source].Put(v)
+		settle(t, selector)
+	}
+	for _, s := range slices.Backward(sources) {
+		s.Close()
+		for ran := true; ran; {
+			ran, _ = selector.Poll()
+		}
+	}
+	slices.Sort(outcomes)
+	return outcomes
+}
+
+func TestStampsWithinLateGiveTheSameOutcomesInAnyOrder(t *testing.T) {
+	forEachSeed(t, func(t *testing.T, seed uint64) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		mix := eventMix{
+			late: 1 + r.IntN(100), expire: 1 + r.IntN(40), joinExpire: 1 + r.IntN(40), short: drawBounds(r, 12), long: drawBounds(r, 60),
+			keyed: r.IntN(2) == 0, discards: r.IntN(2) == 0, alerts: r.IntN(2) == 0,
+		}
+		var vs []item
+		var keys [modelSources]int
+		for id, at := 1, 0; id <= 120; id++ {
+			at += r.IntN(3) + r.IntN(30)/29*100
+			source := max(r.IntN(6)-3, 0)
+			keys[source]++
+			vs = append(vs, item{id: id, source: source, n: keys[source], stamp: at})
+		}
+		want := mix.run(t, vs)
+
+		// Each value is delayed by no more than Late, and each source by any time.
+		lag, arrival := drawn(modelSources, func() int { return r.IntN(200) }), map[item]int{}
+		for _, v := range vs {
+			arrival[v] = v.stamp + r.IntN(mix.late+1) + lag[v.source]
+		}
+		slices.SortStableFunc(vs, func(a, b item) int { return arrival[a] - arrival[b] })
+		require.Equal(t, want, mix.run(t, vs), "%+v", mix)
+	})
+}

@@ -174,7 +174,7 @@ func groupsOf(t *testing.T, g join.Grouping[int], late time.Duration, stamps ...
 }
 
 func TestTheStampsDecideWhoBelongsTogether(t *testing.T) {
-	const halfMinute = 30 * time.Second
+	const bound = 30 * time.Second
 	type bounds = join.Grouping[int]
 	for name, tt := range map[string]struct {
 		bounds
@@ -182,12 +182,12 @@ func TestTheStampsDecideWhoBelongsTogether(t *testing.T) {
 		stamps []int
 		want   [][]int
 	}{
-		"a gap":                     {bounds{Gap: halfMinute}, 15 * time.Second, []int{0, 40}, [][]int{{0}, {40}}},
-		"a gap before a late value": {bounds{Gap: halfMinute}, 15 * time.Second, []int{1000, 0}, [][]int{{0}, {1000}}},
-		"a gap that is bridged":     {bounds{Gap: halfMinute}, time.Hour, []int{0, 40, 99, 20}, [][]int{{0, 40, 20}, {99}}},
-		"a wait":                    {bounds{Wait: halfMinute}, time.Hour, []int{0, 10, 40, 69, 70}, [][]int{{0, 10}, {40, 69}, {70}}},
-		"windows":                   {bounds{Window: halfMinute}, time.Hour, []int{31, 29, -1, 59, 0}, [][]int{{-1}, {29, 0}, {31, 59}}},
-		"a count takes the first":   {bounds{Count: 3, Gap: halfMinute}, time.Hour, []int{41, 0, 40, 42, 43}, [][]int{{0}, {41, 40, 42}, {43}}},
+		"a gap":                     {bounds{Gap: bound}, 15 * time.Second, []int{0, 40}, [][]int{{0}, {40}}},
+		"a gap before a late value": {bounds{Gap: bound}, 15 * time.Second, []int{1000, 0}, [][]int{{0}, {1000}}},
+		"a gap that is bridged":     {bounds{Gap: bound}, time.Hour, []int{0, 40, 99, 20}, [][]int{{0, 40, 20}, {99}}},
+		"a wait":                    {bounds{Wait: bound}, time.Hour, []int{0, 10, 40, 69, 70}, [][]int{{0, 10}, {40, 69}, {70}}},
+		"windows":                   {bounds{Window: bound}, time.Hour, []int{31, 29, -1, 59, 0}, [][]int{{-1}, {29, 0}, {31, 59}}},
+		"a count takes the first":   {bounds{Count: 3, Gap: bound}, time.Hour, []int{41, 0, 40, 42, 43}, [][]int{{0}, {41, 40, 42}, {43}}},
 		"a weight cuts by stamp":    {bounds{Weight: 10, Weigh: self[int]}, time.Hour, []int{7, 2, 3}, [][]int{{2, 3}, {7}}},
 	} {
 		assert.Equal(t, tt.want, groupsOf(t, tt.bounds, tt.late, tt.stamps...), name)

@@ -101,11 +101,11 @@ func (m *model) position() modelTurn {
 // reachUrgent takes out of the line what has no place in it, up to its first value.
 func (m *model) reachUrgent() {
 	for len(m.line) > 0 && !m.waitsInLine(m.line[0]) {
-		switch t := m.line[0]; {
-		case t.mark == promotedMark:
+		switch t := m.line[0]; t.mark {
+		case promotedMark:
 			m.order = without(m.order, t)
 			m.promoted = with(m.promoted, modelTurn{item: t.item, promotion: true})
-		case t.mark == 0:
+		case 0:
 			m.put = with(m.put, t)
 		}
 		m.line = m.line[1:]
@@ -219,6 +219,7 @@ func (m *model) beginTurn() bool {
 		*turns = (*turns)[1:]
 		switch {
 		case !m.uses(t.item) && m.offered[t.id]:
+			m.follows[t.id] = m.follows[t.id] && (t.promotion || m.overtook[t.id])
 		case !t.promotion:
 			m.current = t
 		case m.offered[t.id] && !slices.Contains(m.listed, t.item) && m.isFirst(t.item):
@@ -273,7 +274,7 @@ func (m *model) endTurn(v item) {
 	if m.again.item == v || !slices.Contains(m.waiting, v) {
 		return
 	}
-	if m.follows[v.id] {
+	if m.follows[v.id] = m.overtook[v.id]; m.follows[v.id] {
 		m.everOffered[v.id] = true
 	}
 	if m.putOff == v {

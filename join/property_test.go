@@ -227,10 +227,7 @@ func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			tr := newTrial(t, seed, nil)
 			tr.panicsAnywhere = true
-			survive := func(f func()) (caught bool) {
-				_, caught, _ = catchTrap(func() (bool, error) { f(); return false, nil })
-				return caught
-			}
+			survive := func(f func()) { _, _, _ = catchTrap(func() (bool, error) { f(); return false, nil }) }
 			for range 80 {
 				tr.trap.Store(int64(tr.IntN(12)))
 				switch op := tr.IntN(20); {
@@ -245,7 +242,8 @@ func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 				default:
 					survive(func() { tr.step(true) })
 				}
-				for ran := true; survive(func() { ran = tr.poll() }) || ran; { //nolint:revive // The condition does the work.
+				for again := true; again; {
+					survive(func() { again = tr.poll() })
 				}
 			}
 			tr.take(0)
@@ -277,8 +275,7 @@ func drawBounds(r *rand.Rand, most int) (g join.Grouping[item]) {
 // grouped again; those of the others are joined by n.
 func (mix eventMix) run(t *testing.T, vs []item) (outcomes []string) {
 	note := func(what string, vs ...item) error {
-		outcomes = append(outcomes, fmt.Sprint(what, slices.Sorted(slices.Values(ids(vs)))))
-		return nil
+		return into(&outcomes)(fmt.Sprint(what, slices.Sorted(slices.Values(ids(vs)))))
 	}
 	noteOne := func(what string) func(item) error { return func(v item) error { return note(what, v) } }
 	stamp, n := func(v item) time.Time { return stampTime(v.stamp) }, func(v item) int { return v.n }

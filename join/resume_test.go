@@ -5,6 +5,7 @@ package join_test
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -132,4 +133,16 @@ func TestValuesOfPutNowArriveInTheFirstCall(t *testing.T) {
 	require.NoError(t, selector.Run(t.Context()))
 	assert.Equal(t, []string{"{arrived a [1]}", "{arrived b [2]}", "{matched pair [1 2]}"}, events)
 	assert.EqualValues(t, 1, selector.Stats().Sources[1].Received)
+}
+
+func TestPeekMayRaceWithTheRevokingOfAnIdleSelector(t *testing.T) {
+	for range 100 {
+		a, b := join.Values(1), join.Values[int]()
+		selector := mustNew(t, join.On(a).Do(func(int) error { b.PutNow(2); b.PutNow(3); return nil }), join.On(b).Do(ignore))
+		require.NoError(t, selector.Next(t.Context()))
+		var wg sync.WaitGroup
+		wg.Go(func() { assert.Equal(t, []int{2, 3}, peek(b)) })
+		leave(t, a)
+		wg.Wait()
+	}
 }

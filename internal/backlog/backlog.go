@@ -229,7 +229,8 @@ func (b *Backlog) position() store.Turn {
 	b.promotions.count++
 	for _, it := range b.putNow.Items() {
 		if !it.Released && b.has(it.Ref) {
-			return store.Turn{Before: b.stores[it.Input].TurnOf(it.Cell).Before, Seq: it.Seq - 1, Nth: b.promotions.count}
+			before := min(b.stores[it.Input].TurnOf(it.Cell).Before, it.Seq)
+			return store.Turn{Before: before, Seq: it.Seq - 1, Nth: b.promotions.count}
 		}
 	}
 	return store.Turn{Before: b.front(), Seq: *b.seq, Nth: b.promotions.count}

@@ -65,6 +65,7 @@ func (e *Engine) offerUrgent(it backlog.Item) Handler {
 	skipped := r.Present() && r.seq <= r.In.takenOver && r.seq <= r.In.typeOf(r.Cell).Skipped
 	switch {
 	case !it.Released && skipped: // its turn is for a later selector
+		r.In.GetInLine(r.Cell)
 		return nil
 	case !it.Released:
 		return e.offerIfPresent(r, true)
@@ -199,7 +200,7 @@ func (in *Input) Insert(byHandler bool) {
 	}
 	e.Ask(task.Offer)
 	if in.Has(hook.Eager) {
-		e.hooks.unadmitted.Push(in.Ref(c))
+		e.unadmitted.Push(in.Ref(c))
 		e.Ask(task.Admit)
 	}
 	in.checkBound()
@@ -211,7 +212,7 @@ func (in *Input) Insert(byHandler bool) {
 
 // admitPutNow admits the values of PutNow that an eager cover may have.
 func (e *Engine) admitPutNow() (h Handler, progress bool) {
-	for unadmitted := &e.hooks.unadmitted; h == nil && unadmitted.Len() > 0; progress = true {
+	for unadmitted := &e.unadmitted; h == nil && unadmitted.Len() > 0; progress = true {
 		r := unadmitted.Pop()
 		if r.Present() && (!r.In.dynamic || r.In.IsCovered(r.In.TypeOf(r.Cell), hook.Eager)) {
 			e.blamed = r.Value

@@ -69,10 +69,10 @@ func (e *Engine) attachRules() {
 func (in *Input) needHooks() {
 	if in.e.hooks == nil {
 		in.e.hooks = new(hooks)
-		in.e.hooks.Init(&in.e.todo, &in.e.wall)
+		in.e.Init(&in.e.todo, &in.e.wall)
 	}
 	if in.inputHooks == nil {
-		in.inputHooks = in.e.hooks.Add(in.Store, in.source.Number, &in.full)
+		in.inputHooks = in.e.Add(in.Store, in.source.Number, &in.full)
 	}
 }
 

@@ -28,14 +28,14 @@ func (s *single) of(why watch.Kind, in *Input, c Cell, except hook.Tracker) *rem
 // Hand readies a rule's handler to take one waiting value, and returns it. The caller
 // must return it in turn, so that it is the next to run.
 func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
-	in.e.leaving = in.e.hooks.handed.of(why, in, c, nil)
+	in.e.leaving = in.e.handed.of(why, in, c, nil)
 	return h
 }
 
 // HandAll is Hand for several values, which a tracker of settled values has let go of. The slice
 // must stay as it is until the handler runs.
 func (in *Input) HandAll(why watch.Kind, values []Handle, of hook.Tracker, h Handler) Handler {
-	r := &in.e.hooks.handedList
+	r := &in.e.handedList
 	*r = removal{kind: why, hasLists: true, handles: values, from: in, except: of}
 	in.e.leaving = r
 	return h
@@ -44,13 +44,13 @@ func (in *Input) HandAll(why watch.Kind, values []Handle, of hook.Tracker, h Han
 // Dismiss removes a waiting value that goes to no handler. It leaves alone any match that
 // is under way.
 func (in *Input) Dismiss(why watch.Kind, c Cell) {
-	in.e.remove(in.e.hooks.dismissed.of(why, in, c, nil))
+	in.e.remove(in.e.dismissed.of(why, in, c, nil))
 }
 
 // PassedOn is Dismiss for a value that someone else has already, and that a tracker of
 // eligible values has let go of. It leaves even if user code panics.
 func (in *Input) PassedOn(why watch.Kind, c Cell, of hook.Tracker) {
-	r := in.e.hooks.dismissed.of(why, in, c, of)
+	r := in.e.dismissed.of(why, in, c, of)
 	if !r.unindexed || in.e.Watcher != nil {
 		defer in.freeIfLeft(r)
 	}

@@ -56,10 +56,10 @@ func (e *Engine) hearUnheard() {
 
 // admitTakenOver admits the values that some rule must know of before their turns.
 func (e *Engine) admitTakenOver() (progress bool) {
-	if e.hooks == nil || e.hooks.tookOver {
+	if e.hooks == nil || e.tookOver {
 		return false
 	}
-	e.hooks.tookOver = true
+	e.tookOver = true
 	for i := range e.Inputs {
 		e.Inputs[i].admitTakenOver()
 	}

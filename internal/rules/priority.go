@@ -111,11 +111,12 @@ func (p *priority) Add(c Cell) {
 
 // leaveOutside reports whether a value was yet to enter, which it no longer is.
 func (p *priority) leaveOutside(c Cell) bool {
-	if c == p.arrival {
+	switch {
+	case c == p.arrival:
 		p.arrival = 0
-	} else if int(c) < len(p.outside) && p.outside[c] {
+	case int(c) < len(p.outside) && p.outside[c]:
 		p.outside[c] = false
-	} else {
+	default:
 		return false
 	}
 	p.outsiders--

@@ -119,6 +119,8 @@ func (st *Store) Cells(wanted func(reflect.Type) bool) (cells []Cell) {
 			cells = index.AppendList(slices.Grow(cells, l.Len), l.lists, l.head)
 		}
 	}
+	st.caching.Lock()
+	defer st.caching.Unlock()
 	if used > 1 || st.lastOvertaker != 0 {
 		slices.SortFunc(cells, st.CompareAges)
 	}

@@ -105,7 +105,7 @@ type Store struct {
 	Address uintptr      // its own, by which all selectors claim stores in the same order
 	Channel uintptr      // the channel's address, to detect two sources on one channel; or 0
 
-	// caching guards the lanes and the counts of queued values while they are built.
+	// caching guards the lanes and the counts of queued values while they are built, and the overtakers.
 	// Len and Peek build them on demand, and may run on several goroutines at once.
 	caching sync.Mutex
 

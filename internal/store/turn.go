@@ -67,6 +67,9 @@ type Promotion struct {
 // Overtake gives a waiting value its turn just before the one with a sequence number, after those
 // that were put there earlier.
 func (st *Store) Overtake(c Cell, before uint64) {
+	// An idle selector may do this as it lets go, on any goroutine and beside a Peek.
+	st.caching.Lock()
+	defer st.caching.Unlock()
 	turns := &st.Note().Turns
 	if turns.overtakers == nil {
 		turns.overtakers = map[uint64]overtaker{}
@@ -162,7 +165,11 @@ func (st *Store) NoteOffered(seq uint64) {
 	if seq > st.lastOvertaker {
 		return
 	}
-	if o, found := notes.overtakers[seq]; found {
+	switch o, found := notes.overtakers[seq]; {
+	case !found:
+	case o.before > seq: // it got past no other, and is now like any value
+		delete(notes.overtakers, seq)
+	default:
 		o.offered = true
 		notes.overtakers[seq] = o
 	}

@@ -56,7 +56,7 @@ func (e *Event) AddMatch(p *match.Plan) {
 		e.Add(b.View.Store, b.Of(p.Match), b.Keep)
 	}
 	for _, g := range p.Gathering() {
-		e.Add(g.Slot.View.Store, g.Found, g.Keep)
+		e.Add(g.View.Store, g.Found, g.Keep)
 	}
 }
 

@@ -308,3 +308,25 @@ func TestABlockedSendAsksDiscardWhenTheSelectorWakes(t *testing.T) {
 		require.NoError(t, <-done)
 	})
 }
+
+func TestASendIsReportedThoughTheNextComparisonPanics(t *testing.T) {
+	s, out, armed, sent := join.Values(5, 3, 8, 1, 9), make(chan int, 1), false, 0
+	out <- 0
+	selector := mustNew(t, s.SendTo(out), join.Watch(func(e join.Event) {
+		if e.Kind == join.Sent {
+			sent++
+		}
+	}), s.Priority(func(a, b int) int {
+		if armed {
+			panic("cmp")
+		}
+		return a - b
+	}))
+	settle(t, selector)
+	<-out
+	armed = true
+	require.PanicsWithValue(t, "cmp", func() { _, _ = selector.Poll() })
+	assert.Equal(t, 1, <-out)
+	assert.Equal(t, 1, sent)
+	assert.Equal(t, []int{5, 3, 8, 9}, peek(s))
+}

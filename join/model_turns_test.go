@@ -28,6 +28,7 @@ type modelOrder struct {
 	follows     map[int]bool // the value follows from a handler, and does not wait in line
 	overtook    map[int]bool // and some value was in line then
 	everOffered map[int]bool
+	hadSends    bool // the last selector had a SendTo
 	putOff      item // an arrival that has stepped back for a deadline
 
 	current  modelTurn // the value that is having its turn
@@ -236,7 +237,8 @@ func (m *model) beginTurn() bool {
 	if len(m.line) == 0 {
 		return false
 	}
-	if !m.anyUrgent() && m.anyOf(m.sendMoves()) {
+	restoring := m.hadSends && slices.Contains(m.line, modelTurn{mark: stopMark})
+	if !m.anyUrgent() && !restoring && m.anyOf(m.sendMoves()) {
 		return true
 	}
 	m.current, m.line, m.isUrgent = m.line[0], m.line[1:], false
@@ -284,6 +286,7 @@ func (m *model) endTurn(v item) {
 
 // stopTurns leaves in the order all that is yet to be offered.
 func (m *model) stopTurns() {
+	m.hadSends = slices.ContainsFunc(m.rules[:], func(r modelRules) bool { return len(r.sends) > 0 })
 	m.shelve()
 	m.reachUrgent()
 	stop, unsent := modelTurn{mark: stopMark}, modelTurn{mark: unsentMark}
@@ -331,7 +334,7 @@ func (m *model) stopTurns() {
 
 // resumeTurns puts in line the values that some case has a use for.
 func (m *model) resumeTurns() {
-	m.modelOrder = modelOrder{order: m.order, follows: m.follows, overtook: m.overtook, everOffered: m.everOffered, putOff: m.putOff}
+	m.modelOrder = modelOrder{order: m.order, follows: m.follows, overtook: m.overtook, everOffered: m.everOffered, putOff: m.putOff, hadSends: m.hadSends}
 	m.carried = map[int]bool{}
 	for _, t := range m.order {
 		if t.id != 0 && !m.uses(t.item) {

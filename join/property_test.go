@@ -115,15 +115,13 @@ func (tr *trial) outcome() []string {
 	return append(log, fmt.Sprint("sent ", tr.sent, " left ", ids(only(tr.left(), tr.current.described.uses))))
 }
 
-// hasTurns reports whether there is something that the manual has each selector start afresh: passes,
-// the turns of several sends, or a send that may come between two values that Priority sees together.
+// hasTurns reports whether there are sends that take turns, or passes, which each selector starts afresh.
 func (tr *trial) hasTurns() bool {
-	sends, priority := 0, false
+	sends := 0
 	for _, r := range tr.current.described.rules {
 		sends += len(r.sends)
-		priority = priority || len(r.sends) > 0 && r.priority != nil
 	}
-	return sends > 1 || priority || tr.current.described.catchUp
+	return sends > 1 || tr.current.described.catchUp
 }
 
 // interrupted plays a trial, and calls interrupt between some of its handlers.

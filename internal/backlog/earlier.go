@@ -20,6 +20,7 @@ type earlier struct {
 	// done anything that that did not. Until then, what follows from a deadline has its turn there.
 	resume     uint64
 	unfinished store.Turn // see store.Turns; zero once the line has got there
+	sending    bool       // see store.Turns
 }
 
 type turnAhead struct {
@@ -57,6 +58,7 @@ func (b *Backlog) takeOverFrom(input int32, st *store.Store) {
 			b.unfinished = turns.Unfinished
 		}
 	}
+	b.sending = b.sending || turns.Sending && st.Live > 0
 	for c := range st.Overtakers() {
 		b.ahead.Put(&turnAhead{Item: Item{Ref: Ref{Input: input, Cell: c, Seq: st.Seq[c]}}, at: st.TurnOf(c)})
 	}
@@ -67,7 +69,7 @@ func (b *Backlog) takeOverFrom(input int32, st *store.Store) {
 			b.promoteAt(p.Ref, p.Turn)
 		}
 	}
-	turns.Promotions, turns.Front, turns.Unfinished = nil, 0, store.Turn{}
+	turns.Promotions, turns.Front, turns.Unfinished, turns.Sending = nil, 0, store.Turn{}, false
 }
 
 func (b *Backlog) promoteAt(r Ref, turn store.Turn) {
@@ -86,6 +88,10 @@ func (b *Backlog) AwaitsPromotion(r Ref) bool {
 
 // isCatchingUp reports whether values are in line that the earlier selector had offered.
 func (b *Backlog) isCatchingUp() bool { return b.resume != 0 && b.front() < b.resume }
+
+// MayPassOn reports whether values may be passed on before the next in line is offered. While the
+// earlier selector's state is being restored they may not: it had them all to choose from.
+func (b *Backlog) MayPassOn() bool { return !b.AnyUrgent() && (!b.sending || !b.isCatchingUp()) }
 
 // Diverge is called when the selector does something that the earlier one cannot have done.
 func (b *Backlog) Diverge() { b.resume = 0 }

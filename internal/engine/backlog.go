@@ -48,7 +48,7 @@ func (e *Engine) offerNextOf(b *backlog.Backlog) (h Handler, progress bool) {
 	if !ok {
 		return nil, false
 	}
-	if e.hooks != nil && !b.AnyUrgent() {
+	if e.hooks != nil && e.Work[task.Between] != nil && b.MayPassOn() {
 		if h, progress := run(e.Work[task.Between]); progress {
 			return h, true
 		}

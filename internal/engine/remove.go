@@ -18,6 +18,7 @@ type removal struct {
 	inputs  []*Input     // unless they are a list: that of each handle; nil or left off if its value is kept
 
 	kind watch.Kind
+	told bool // see finishRemoval
 	// leftTable is set for a match that its table has let go of already.
 	leftTable bool
 	// hasLists is set if there are values that fill no slot.

@@ -52,18 +52,25 @@ func (in *Input) Dismiss(why watch.Kind, c Cell) {
 func (in *Input) PassedOn(why watch.Kind, c Cell, of hook.Tracker) {
 	r := in.e.dismissed.of(why, in, c, of)
 	if !r.unindexed || in.e.Watcher != nil {
-		defer in.freeIfLeft(r)
+		r.told = false
+		defer in.finishRemoval(r)
 	}
 	in.e.remove(r)
 }
 
-func (in *Input) freeIfLeft(r *removal) {
+// finishRemoval does what a panic has kept remove from doing, if any has.
+func (in *Input) finishRemoval(r *removal) {
 	if in.Seq[r.handles[0]] == 0 {
 		return
 	}
-	in.freeAll(r.handles)
-	in.e.checkSize()
-	if in.stats != nil {
-		in.e.countRemoval(r)
+	defer func() {
+		in.freeAll(r.handles)
+		in.e.checkSize()
+		if in.stats != nil {
+			in.e.countRemoval(r)
+		}
+	}()
+	if in.e.Watcher != nil && !r.told {
+		in.e.tell(r)
 	}
 }

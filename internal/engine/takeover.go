@@ -120,6 +120,9 @@ func (e *Engine) Leave() {
 
 func (in *Input) noteReached(seq uint64) {
 	in.Offered = max(in.Offered, seq)
+	if in.e.hooks != nil && in.e.Work[task.Between] != nil {
+		in.Note().Sending = true
+	}
 	if in.Has(hook.Deadlines) {
 		in.Note().Begun = in.e.numbers.Last + 1
 	} else if in.Has(hook.Collects) || in.InEventClock() {

@@ -18,6 +18,7 @@ func (e *Engine) tell(r *removal) {
 		}
 		return
 	}
+	r.told = true
 	ev := e.told
 	if p := r.pattern; p == nil {
 		ev.Begin(r.kind, r.from.name)

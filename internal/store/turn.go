@@ -50,6 +50,8 @@ type Turns struct {
 	// Unfinished is the turn of what was to follow from its last handler, or zero.
 	Front      uint64
 	Unfinished Turn
+	// Sending is set if that selector passed values on between two that were in line.
+	Sending bool
 }
 
 type overtaker struct {

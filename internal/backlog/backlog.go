@@ -48,9 +48,10 @@ type Backlog struct {
 	lanes       store.Merge
 	arrivals    index.FIFO[Ref]
 
-	// Plain is set while it is known to have nothing but the last sort of urgent values, as it has for
-	// each value that is promoted in a selector's usual work.
+	// Plain is set while it is known to have only what a selector's usual work gives it: values of PutNow
+	// that overtake none, released ones, or else one that has stepped back. That one is then in lone.
 	plain bool
+	lone  Ref
 
 	earlier
 	promotions promotions
@@ -63,6 +64,15 @@ func New(stores []*store.Store, seq *uint64) *Backlog {
 
 func (b *Backlog) has(r Ref) bool { return b.stores[r.Input].Seq[r.Cell] == r.Seq }
 
+// complicate is called before anything is done that a plain backlog cannot do.
+func (b *Backlog) complicate() {
+	b.plain = false
+	if b.lone.Seq != 0 {
+		b.steppedBack = append(b.steppedBack, b.lone)
+		b.lone = Ref{}
+	}
+}
+
 // AddLane puts the values of a lane in line, which were there when the selector began.
 func (b *Backlog) AddLane(input int, l *store.Lane) {
 	b.lanes.Add(b.stores[input], input, l, *b.seq)
@@ -70,21 +80,25 @@ func (b *Backlog) AddLane(input int, l *store.Lane) {
 
 // Arrive puts a new value at the end of the line.
 func (b *Backlog) Arrive(r Ref) {
-	b.plain = false
+	b.complicate()
 	b.arrivals.Push(r)
 }
 
 // StepBack puts a value at the front of the line.
 func (b *Backlog) StepBack(r Ref) {
 	if b.has(r) {
-		b.plain = false
+		b.complicate()
 		b.stores[r.Input].GetInLine(r.Cell)
 		b.steppedBack = append(b.steppedBack, r)
 	}
 }
 
+// StepBackAlone is StepBack for an arrival, in a plain backlog that has nothing else.
+func (b *Backlog) StepBackAlone(r Ref) { b.lone = r }
+
 // AllStepBack puts the values of PutNow there, in their order.
 func (b *Backlog) AllStepBack() {
+	b.complicate()
 	var released []Item
 	for _, it := range slices.Backward(b.putNow.Items()) {
 		if it.Released {
@@ -135,17 +149,33 @@ func (b *Backlog) FirstInLine() (r Ref, ok bool) {
 	return r, ok
 }
 
-// IsPlain is a quick test that nothing is in line, and only Release has added urgent values.
+// IsPlain reports whether TakePut, TakeReleased and TakeLone, in that order, yield all that it has.
 func (b *Backlog) IsPlain() bool { return b.plain }
 
-// AnyReleased reports whether NextReleased has a value.
-func (b *Backlog) AnyReleased() bool { return b.released.Len() > 0 }
+// TakePut takes out the next value of PutNow, if there is one.
+func (b *Backlog) TakePut() (r Ref, ok bool) {
+	if b.putNow.Len() == 0 {
+		return r, false
+	}
+	return b.putNow.Pop().Ref, true
+}
 
-// NextReleased is NextUrgent for a backlog that is plain.
-func (b *Backlog) NextReleased() Ref { return b.released.Pop() }
+// TakeReleased does so for those that were released.
+func (b *Backlog) TakeReleased() (r Ref, ok bool) {
+	if b.released.Len() == 0 {
+		return r, false
+	}
+	return b.released.Pop(), true
+}
+
+// TakeLone does so for that of StepBackAlone.
+func (b *Backlog) TakeLone() (r Ref, ok bool) {
+	r, b.lone = b.lone, Ref{}
+	return r, r.Seq != 0
+}
 
 // AnySteppedBack reports whether a value of StepBack may be in line.
-func (b *Backlog) AnySteppedBack() bool { return len(b.steppedBack) > 0 }
+func (b *Backlog) AnySteppedBack() bool { return len(b.steppedBack) > 0 || b.lone.Seq != 0 }
 
 // Advance takes out of the line the value that FirstInLine has just returned.
 func (b *Backlog) Advance() {
@@ -158,7 +188,12 @@ func (b *Backlog) Advance() {
 
 // PutNow adds a value that a handler has put. ByDeadline says that it is that of a deadline.
 func (b *Backlog) PutNow(r Ref, byDeadline bool) {
-	b.plain = false
+	if b.plain && b.lone.Seq == 0 {
+		b.resume = 0
+		b.putNow.Push(Item{Ref: r})
+		return
+	}
+	b.complicate()
 	st := b.stores[r.Input]
 	if byDeadline && b.isCatchingUp() {
 		st.Overtake(r.Cell, b.resume)
@@ -175,7 +210,8 @@ func (b *Backlog) PutNow(r Ref, byDeadline bool) {
 
 // Release adds a value that has been offered and held.
 func (b *Backlog) Release(r Ref) {
-	if !b.plain {
+	if !b.plain || b.lone.Seq != 0 {
+		b.complicate()
 		b.admitEarlier()
 	}
 	b.released.Push(r)
@@ -184,6 +220,7 @@ func (b *Backlog) Release(r Ref) {
 // ReleaseByDeadline is Release for one that was behind a value whose time is up. The values of
 // PutNow must not find it missing, having waited for that deadline.
 func (b *Backlog) ReleaseByDeadline(r Ref) {
+	b.complicate()
 	b.admitEarlier()
 	for b.putNow.Len() > 0 && !b.has(b.putNow.First().Ref) {
 		b.putNow.Pop()
@@ -197,7 +234,7 @@ func (b *Backlog) ReleaseByDeadline(r Ref) {
 
 // PutBack makes a value the first of those of PutNow.
 func (b *Backlog) PutBack(r Ref, released bool) {
-	b.plain = false
+	b.complicate()
 	b.putNow.PushFront(Item{Ref: r, Released: released})
 }
 

@@ -113,7 +113,7 @@ func (b *Backlog) ReleaseLater(r Ref) {
 	if b.unfinished == (store.Turn{}) {
 		b.unfinished = store.Turn{Before: b.resume, Seq: afterPutNow}
 	}
-	b.plain = false
+	b.complicate()
 	turn := b.unfinished
 	b.promotions.count++
 	turn.Nth = b.promotions.count
@@ -152,6 +152,7 @@ func (b *Backlog) admitUpTo(front uint64) {
 // value that was released has not been offered since. It returns the sequence number below which
 // the values have had their turns, but for overtakers.
 func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
+	b.complicate()
 	b.admitEarlier()
 	front, next := b.front(), b.position()
 	owe := func(turn store.Turn) {

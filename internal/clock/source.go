@@ -18,7 +18,8 @@ type Source struct {
 
 	watermark   *Watermark
 	stamps      *[]Instant // by cell
-	at          Instant    // its time
+	time        time.Time  // up to which it has delivered all its values
+	at          Instant    // the same
 	index.Place            // in Watermark.pacing
 
 	ended  bool
@@ -75,9 +76,6 @@ func (s *Source) start(ended bool) {
 	s.clock = s.watermark.Reading
 }
 
-// time returns the time up to which the source has delivered all its values.
-func (s *Source) time() time.Time { return s.Newest.Add(-s.Late) }
-
 // Before implements index.Item. A source that has delivered nothing is the slowest.
 func (s *Source) Before(o *Source) bool {
 	switch {
@@ -116,7 +114,7 @@ func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
 	if unseen && (!st.MayHaveOvertaken(c) || st.TurnOf(c).Before >= st.Seq[c]) { // else older ones are to come
 		s.Seen = st.Seq[c]
 	}
-	if s.Delivered && !EventInstant(s.Newest).Before(s.Stamp(c)) {
+	if s.Delivered && !s.at.Add(s.Late).Before(s.Stamp(c)) {
 		return false
 	}
 	stamp := read(c)
@@ -128,7 +126,7 @@ func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
 	s.Newest = stamp
 	s.Delivered = true
 	if s.watermark.countsSilence {
-		s.watermark.noteRise(s.time())
+		s.watermark.noteRise(stamp.Add(-s.Late))
 	}
 	s.setTime()
 	s.watermark.update()
@@ -149,7 +147,10 @@ func (s *Source) MustPace() bool {
 
 // setTime is called when Newest has changed.
 func (s *Source) setTime() {
-	w, at := s.watermark, s.time()
+	w, at := s.watermark, s.Newest
+	if s.Late != 0 {
+		at = at.Add(-s.Late)
+	}
 	if !w.hasStamp || s.Newest.After(w.highestStamp) {
 		w.highestStamp = s.Newest
 	}
@@ -158,7 +159,7 @@ func (s *Source) setTime() {
 	}
 	w.hasStamp = true
 	w.changed = true
-	s.at = EventInstant(at)
+	s.time, s.at = at, EventInstant(at)
 	if s.InHeap() {
 		w.pacing.Put(s)
 	}

@@ -50,7 +50,10 @@ type Timer struct {
 
 // Before implements index.Item.
 func (t *Timer) Before(u *Timer) bool {
-	if t.Rank != u.Rank && t.Rank > 0 && u.Rank > 0 && t.deadline.At == u.deadline.At {
+	switch {
+	case t.deadline.At != u.deadline.At:
+		return t.deadline.At.Before(u.deadline.At)
+	case t.Rank != u.Rank && t.Rank > 0 && u.Rank > 0:
 		return t.Rank < u.Rank
 	}
 	return t.deadline.Before(u.deadline)

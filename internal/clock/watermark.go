@@ -87,7 +87,7 @@ func (w *Watermark) update() {
 	case len(w.pacing) > 0:
 		slowest := w.pacing[0]
 		if slowest.Delivered {
-			w.advance(slowest.time())
+			w.advanceTo(slowest.time, slowest.at)
 		}
 		if slowest.full {
 			w.todo.Ask(task.Unwedge)
@@ -99,8 +99,9 @@ func (w *Watermark) update() {
 	}
 }
 
-func (w *Watermark) advance(to time.Time) {
-	at := EventInstant(to)
+func (w *Watermark) advance(to time.Time) { w.advanceTo(to, EventInstant(to)) }
+
+func (w *Watermark) advanceTo(to time.Time, at Instant) {
 	if w.Started && !w.now.Before(at) {
 		return
 	}

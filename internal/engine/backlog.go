@@ -26,7 +26,8 @@ func (r Ref) stored() store.Ref {
 
 // offerStored offers the next value of the backlog.
 func (e *Engine) offerStored() (h Handler, progress bool) {
-	switch r, b := e.retry, e.backlog; {
+	b := e.backlog
+	switch r := e.retry; {
 	case r.In != nil:
 		e.retry = Ref{}
 		return e.offerIfPresent(r, true), true
@@ -34,8 +35,15 @@ func (e *Engine) offerStored() (h Handler, progress bool) {
 		return nil, false
 	case !b.IsPlain():
 		return e.offerNextOf(b)
-	case b.AnyReleased():
-		return e.offerReleased(b.NextReleased()), true
+	}
+	if r, ok := b.TakePut(); ok {
+		return e.offerIfPresent(e.refTo(r), true), true
+	}
+	if r, ok := b.TakeReleased(); ok {
+		return e.offerReleased(r), true
+	}
+	if r, ok := b.TakeLone(); ok {
+		return e.offerIfPresent(e.refTo(r), false), true
 	}
 	return nil, false
 }
@@ -129,11 +137,16 @@ func (in *Input) putOff(c Cell, cls *class) {
 	if e.urgent {
 		return
 	}
-	if in.Seq[c] > in.stored {
-		in.Note().Arrival = in.Seq[c]
-	}
-	e.needBacklog().StepBack(e.retry.stored())
+	b, r := e.needBacklog(), e.retry.stored()
 	e.retry = Ref{}
+	if r.Seq > in.stored {
+		in.Note().Arrival = r.Seq
+	}
+	if r.Seq > in.stored && b.IsPlain() && (e.hooks == nil || e.Work[task.Between] == nil) {
+		b.StepBackAlone(r)
+	} else {
+		b.StepBack(r)
+	}
 }
 
 // offerNext has a value offered again before any other.
@@ -190,7 +203,8 @@ func (in *Input) Insert(byHandler bool) {
 	in.Last[store.ViaQueue] = e.numbers.Last
 	in.stored = e.numbers.Last
 	in.commit()
-	in.setPhase(c, hook.Stored)
+	phase, _ := in.phases.At(in.Pool(), c, in.stored)
+	*phase = hook.Stored
 	r := in.Ref(c).stored()
 	if byHandler {
 		e.needBacklog().PutNow(r, e.byDeadline)

@@ -30,6 +30,7 @@ type class struct {
 	callsUser           bool // a rule or a matcher may run user code for its values
 	mayBeKept           bool // it suits a slot that keeps its values
 	stamped, mayHold    bool
+	seesArrivals        bool // it has hooks of OnArrival
 	screened            bool // it has stamps, checks, screens or holds
 	entry               entry
 }
@@ -197,7 +198,8 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, suitsSlot bool) {
 	cls.onAdmit = cls.stamped || len(h.Holds)+len(h.Trackers[hook.Admitted]) > 0
 	cls.onEligible = len(h.Holds)+len(h.Trackers[hook.Eligible]) > 0
 	cls.screened = cls.stamped || len(h.Checks)+len(h.Screens)+len(h.Holds) > 0
-	if cls.screened || h.AdmitsFirst || len(h.Arrivals) > 0 {
+	cls.seesArrivals = len(h.Arrivals) > 0
+	if cls.screened || h.AdmitsFirst || cls.seesArrivals {
 		cls.entry = admitted
 	}
 }

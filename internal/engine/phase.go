@@ -23,11 +23,15 @@ func (in *Input) admit(c Cell, cls *class) {
 
 // admitStored returns the class of a waiting value, which it admits if need be.
 func (in *Input) admitStored(c Cell) *class {
-	if in.Seq[c] > in.stored || in.storedPhase(c) != hook.Stored {
+	if in.Seq[c] > in.stored {
+		return in.classOf(c)
+	}
+	phase := in.phaseAt(c)
+	if *phase != hook.Stored {
 		return in.classOf(c)
 	}
 	cls := in.classify(c)
-	in.setPhase(c, hook.Admitted)
+	*phase = hook.Admitted
 	in.admit(c, cls)
 	return cls
 }
@@ -70,15 +74,23 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 		in.tellEligible(c, cls.hooks)
 	}
 	switch {
-	case seq > in.stored && seq > cls.settled:
+	case seq <= in.stored:
+		phase := in.phaseAt(c)
+		if *phase == hook.Settled {
+			return
+		}
+		*phase = hook.Settled
+	case seq > cls.settled:
 		cls.settled = seq
-	case seq > in.stored || in.storedPhase(c) == hook.Settled: // it was held, and has been released
+	default: // it was held, and has been released
 		return
-	default:
-		in.setPhase(c, hook.Settled)
 	}
-	for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
-		cls.onSettle[i].Add(c)
+	if len(cls.onSettle) == 1 { // as is usual, and a loop costs as much as the call
+		cls.onSettle[0].Add(c)
+	} else {
+		for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
+			cls.onSettle[i].Add(c)
+		}
 	}
 	in.checkBound()
 	if in.stats != nil && in.Seq[c]%stats.MaxLag == 0 {
@@ -95,7 +107,17 @@ func (in *Input) tellEligible(c Cell, h *Hooks) {
 	}
 }
 
-func (in *Input) setPhase(c Cell, phase hook.Phase) { in.phases.Set(in.Pool(), c, in.Seq[c], phase) }
+// phaseAt returns where the phase of a waiting value up to in.stored is kept, until the next call.
+func (in *Input) phaseAt(c Cell) *hook.Phase {
+	phase, isNew := in.phases.At(in.Pool(), c, in.Seq[c])
+	if isNew {
+		*phase = hook.Stored
+		if in.Seq[c] > in.takenOver {
+			*phase = in.arrivalPhase(c)
+		}
+	}
+	return phase
+}
 
 // phaseOf returns the phase of a waiting value, which is Settled for an eligible one too.
 func (in *Input) phaseOf(c Cell) hook.Phase {

@@ -37,8 +37,10 @@ func (in *Input) Receive(via store.Inlet) Handler {
 			in.commit()
 		}
 		in.admit(c, cls)
-		if h := cls.hooks.Arrive(c); h != nil {
-			return h
+		if cls.seesArrivals {
+			if h := cls.hooks.Arrive(c); h != nil {
+				return h
+			}
 		}
 	}
 	if cls.screened || in.e.mayBeDue() {

@@ -79,7 +79,7 @@ func (in *Input) admitTakenOver() {
 	if in.Has(hook.Eager) {
 		for _, c := range in.Cells(in.Covered(hook.Eager)) {
 			in.Accuse(c)
-			if h := in.admitStored(c).hooks; h != nil && len(h.Arrivals) > 0 && !in.WasOffered(c) && !in.IsArriving(c) {
+			if in.admitStored(c).seesArrivals && !in.WasOffered(c) && !in.IsArriving(c) {
 				in.e.unadmitted.Push(in.Ref(c)) // it was put, and those hooks may be yet to see it
 				in.e.Ask(task.Admit)
 			}
@@ -93,7 +93,7 @@ func (in *Input) admitTakenOver() {
 			begun = in.Stamps.Clock.HasBegun(c)
 		}
 		if h := cls.hooks; begun && h != nil && h.Resumer != nil && h.Resumer.Resume(c) {
-			in.setPhase(c, hook.Resumed)
+			*in.phaseAt(c) = hook.Resumed
 		}
 	}
 }

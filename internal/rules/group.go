@@ -69,7 +69,7 @@ type grouper struct {
 
 	byKey   match.ByKey[*pile] // a pile that is empty is kept, for the next key of its row
 	orders  [2]*timeline.Order // by the number of the clock; nil until a value needs it
-	only    *pile              // that of all values, if they only have to be put in its first line; or nil
+	simple  bool               // a value only has to be put in the first line of its pile, if that exists
 	roster  *roster
 	weights *[]uint64 // by cell; nil with no Weigh
 
@@ -157,7 +157,7 @@ func (g *grouper) cover(h *engine.Hooks) {
 			if k.IsEvent() && g.Weigh != nil { // the stamps decide where a group is cut off
 				o.Sort()
 			}
-			g.orders[k.Number()], g.only = o, nil
+			g.orders[k.Number()], g.simple = o, false
 		}
 		h.TrackFromStart(g)
 	})
@@ -165,11 +165,16 @@ func (g *grouper) cover(h *engine.Hooks) {
 
 // Add implements hook.Tracker.
 func (g *grouper) Add(c Cell) {
-	p := g.only
-	if p == nil {
+	var p *pile
+	if !g.simple {
 		p = g.settle(c)
-	} else if t := &p.first; t.order.Add(&t.Line, c) {
-		t.arm()
+	} else if place := g.byKey.Enter(c); *place == nil {
+		p = g.join(place, c)
+	} else {
+		p = *place
+		if p.first.order.Add(&p.first.Line, c) {
+			p.first.arm()
+		}
 	}
 	p.n++
 	g.roster.add(c)
@@ -191,13 +196,12 @@ func (g *grouper) settle(c Cell) (p *pile) {
 		p = *g.byKey.Of(c)
 		p.early--
 	} else {
-		p = g.join(c)
+		p = g.join(g.byKey.Enter(c), c)
 	}
 	if g.weights != nil {
 		p.weight += (*g.weights)[c]
-	} else if len(g.View.Keys) == 0 && g.anyEarly == 0 && !g.hasBothClocks() {
-		g.only = p
 	}
+	g.simple = g.weights == nil && g.anyEarly == 0 && !g.hasBothClocks()
 	return p
 }
 
@@ -210,7 +214,7 @@ func (g *grouper) Resume(c Cell) (tracked bool) {
 	if g.Bounds == (timeline.Bounds{}) {
 		return false
 	}
-	g.join(c).early++
+	g.join(g.byKey.Enter(c), c).early++
 	*index.At(&g.isEarly, c) = true
 	g.anyEarly++
 	return true
@@ -229,12 +233,11 @@ func (g *grouper) endEarly(c Cell) bool {
 }
 
 // join puts a value in the line of its pile, and sets the timer if it is the earliest.
-func (g *grouper) join(c Cell) *pile {
+func (g *grouper) join(place **pile, c Cell) *pile {
 	if g.weights != nil {
 		// Beyond the bound all weights are alike, and so their sum cannot overflow.
 		*index.At(g.weights, c) = min(uint64(max(g.Weigh(c), 0)), g.most+1)
 	}
-	place := g.byKey.Enter(c)
 	if *place == nil {
 		*place = &pile{grouper: g}
 	}
@@ -315,12 +318,17 @@ func (p *pile) drop(c Cell) {
 
 // clear drops all the values of a pile that has none early.
 func (p *pile) clear(values []engine.Handle) {
-	for t := range p.parts {
-		t.order.Clear(&t.Line)
-		t.order.Clock.Disarm(&t.timer)
+	p.first.clear()
+	if p.second != nil {
+		p.second.clear()
 	}
 	p.roster.removeAll(values)
 	p.byKey.Vacate(Cell(values[0]))
 	p.load = load{}
 	p.round++
+}
+
+func (t *part) clear() {
+	t.order.Clear(&t.Line)
+	t.order.Clock.Disarm(&t.timer)
 }

@@ -84,11 +84,12 @@ func (r *roster) remove(c Cell, from *pile) {
 
 // removeAll is remove for all the values of a pile.
 func (r *roster) removeAll(values []engine.Handle) {
-	if r.lists == nil {
+	if lists := r.lists; lists == nil {
 		r.oldest = 0
-	}
-	for i := 0; r.lists != nil && i < len(values); i++ {
-		r.lists.Remove(&r.oldest, Cell(values[i]))
+	} else {
+		for _, h := range values {
+			lists.Remove(&r.oldest, Cell(h))
+		}
 	}
 	if r.oldest == 0 {
 		r.all.in.MayEnd()

@@ -27,7 +27,13 @@ func skipNone(Cell) bool { return false }
 // returns nil if the checks have dropped all of that group.
 func (p *pile) hand(skip func(Cell) bool) engine.Handler {
 	in := p.all.in
-	values := p.choose(skip)
+	var values []engine.Handle
+	if p.isOneGroupInOrder() {
+		p.all.chosen = index.AppendList(p.all.chosen[:0], &p.byKey.Lists, p.first.Head)
+		values = p.all.chosen
+	} else {
+		values = p.choose(skip)
+	}
 	if in.Has(hook.Checks) {
 		values = slices.DeleteFunc(values, func(h engine.Handle) bool { return in.DismissIfGone(Cell(h)) })
 	}
@@ -45,18 +51,18 @@ func (p *pile) hand(skip func(Cell) bool) engine.Handler {
 	return in.HandAll(watch.Batched, values, p.grouper, p.Handler)
 }
 
-// choose returns that group, oldest first.
+// isOneGroupInOrder reports whether the first line, as it stands, is the first group and has all the values.
+func (p *pile) isOneGroupInOrder() bool {
+	t := &p.first
+	return p.second == nil && p.early == 0 && p.n <= p.count && p.weight <= p.most &&
+		!t.Shuffled() && !p.all.in.MayHaveOvertaken(t.Head) && t.order.IsOneGroup(&t.Line)
+}
+
+// choose returns the first group of any pile, oldest first.
 func (p *pile) choose(skip func(Cell) bool) []engine.Handle {
-	in, values := p.all.in, p.all.chosen[:0]
-	allFit := p.early == 0 && p.n <= p.count && p.weight <= p.most
-	inOrder, parts := true, 0
+	in, values, parts := p.all.in, p.all.chosen[:0], 0
 	for t := range p.parts {
 		parts++
-		inOrder = inOrder && !t.Shuffled() && !in.MayHaveOvertaken(t.Head)
-		if allFit && (p.weights == nil || !t.Shuffled()) && t.order.IsOneGroup(&t.Line) {
-			values = index.AppendList(values, &p.byKey.Lists, t.Head)
-			continue
-		}
 		var taken load
 		for c := range t.order.FirstGroup(&t.Line, skip) {
 			if !p.addTo(&taken, c) {
@@ -66,9 +72,7 @@ func (p *pile) choose(skip func(Cell) bool) []engine.Handle {
 		}
 	}
 	p.all.chosen = values
-	if !inOrder || parts > 1 {
-		slices.SortFunc(values, func(a, b engine.Handle) int { return in.CompareAges(Cell(a), Cell(b)) })
-	}
+	slices.SortFunc(values, func(a, b engine.Handle) int { return in.CompareAges(Cell(a), Cell(b)) })
 	if parts > 1 { // each fits alone
 		var taken load
 		if i := slices.IndexFunc(values, func(h engine.Handle) bool { return !p.addTo(&taken, Cell(h)) }); i >= 0 {

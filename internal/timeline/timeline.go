@@ -43,7 +43,7 @@ type Line struct {
 	shuffled  bool
 	root      Cell // of its tree, which it only has once a value has had far to go
 	len       int
-	latest    clock.Instant // no value began later; far off if it is shuffled
+	latest    clock.Instant // no value began later, and if gaps count one began then; far off if it is shuffled
 	windowEnd clock.Instant // that of the first value, when it was last asked for
 	gaps      index.Queue   // the values that a gap follows
 }
@@ -75,15 +75,16 @@ func (o *Order) Add(l *Line, c Cell) (sooner bool) {
 	l.len++
 	if o.timed {
 		o.Clock.Timed++
+	} else if !o.sorts {
+		o.lists.Push(&l.Head, c)
+		return false
 	}
-	if o.sorts {
-		began := o.Clock.Began(c)
-		if began.Before(l.latest) || o.hasGaps {
-			o.insert(l, c, began)
-			return l.Head == c && o.timed
-		}
-		l.latest = began
+	began := o.Clock.Began(c)
+	if began.Before(l.latest) || o.hasGaps && !began.Before(l.latest.Add(o.bounds.Gap)) {
+		o.insert(l, c, began)
+		return l.Head == c && o.timed
 	}
+	l.latest = began
 	o.lists.Push(&l.Head, c)
 	return l.len == 1 && o.timed
 }
@@ -158,6 +159,9 @@ func (o *Order) Remove(l *Line, c Cell) {
 	}
 	if o.hasGaps {
 		prev, next := o.lists.Prev(l.Head, c), o.lists.Next(l.Head, c)
+		if next == 0 && !l.shuffled {
+			l.latest = o.Clock.Began(prev)
+		}
 		if o.isGap(prev, c) {
 			o.gaps.Remove(&l.gaps, prev)
 		}

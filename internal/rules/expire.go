@@ -51,13 +51,16 @@ type expiry struct {
 // An expiryQueue is the values that one rule will expire on one clock, by deadline.
 type expiryQueue struct {
 	*expiry
-	clock  *clock.Clock
-	timer  clock.Timer
-	queue  index.Queue
-	order  index.Order
-	latest clock.Deadline // of all that it has had; most come in order, and then need no other comparison
-	number int32          // for queueOf
-	oldest stats.Oldest   // shows the age of its first, unless that has named its deadline
+	clock *clock.Clock
+	timer clock.Timer
+	queue index.Queue
+	order index.Order
+	// No value that it has had is due later or has a higher number. Most come in order, and then need
+	// no other comparison.
+	latest clock.Instant
+	newest uint64
+	number int32        // for queueOf
+	oldest stats.Oldest // shows the age of its first, unless that has named its deadline
 }
 
 // A lifetime is the rules that cover one class. It gives each value its deadline.
@@ -188,7 +191,7 @@ func (l *lifetime) queueOf(c Cell) *expiryQueue {
 
 func (l *lifetime) deadline(c Cell) (at clock.Instant, has bool) {
 	if q := l.queueOf(c); q != nil {
-		return q.deadline(c).At, true
+		return q.dueAt(c), true
 	}
 	return at, false
 }
@@ -197,7 +200,7 @@ func (l *lifetime) deadline(c Cell) (at clock.Instant, has bool) {
 // for a value that came in time, so this one must not get the chance to match.
 func (l *lifetime) expireIfPast(c Cell) engine.Handler {
 	q := l.queueOf(c)
-	if q == nil || q.At == nil || !l.all.in.Engine().Wall().Reached(q.deadline(c).At) {
+	if q == nil || q.At == nil || !l.all.in.Engine().Wall().Reached(q.dueAt(c)) {
 		return nil
 	}
 	return q.expire(c)
@@ -217,7 +220,7 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 		all.column = all.in.Pool().Column(nil)
 	}
 	q := &expiryQueue{expiry: x, clock: k, number: int32(len(all.queues) + 1)}
-	q.latest.At = clock.LongAgo
+	q.latest = clock.LongAgo
 	q.timer.Alarm = q
 	q.order.Lists = &all.column.Lists
 	q.order.Less = func(a, b Cell) bool { return q.deadline(a).Before(q.deadline(b)) }
@@ -228,33 +231,40 @@ func (x *expiry) newQueue(k *clock.Clock) *expiryQueue {
 	return q
 }
 
-// deadline returns that of a value in the queue. A duration needs no memory for each value.
-func (q *expiryQueue) deadline(c Cell) clock.Deadline {
-	seq := q.all.in.Seq[c]
+// dueAt returns the deadline of a value in the queue. A duration needs no memory for each value.
+func (q *expiryQueue) dueAt(c Cell) clock.Instant {
 	if q.At != nil {
-		return clock.ValueDeadline((*q.all.named)[c], seq)
+		return (*q.all.named)[c]
 	}
-	return clock.ValueDeadline(q.clock.Began(c).Add(q.After), seq)
+	return q.clock.Began(c).Add(q.After)
+}
+
+func (q *expiryQueue) deadline(c Cell) clock.Deadline {
+	return clock.ValueDeadline(q.dueAt(c), q.all.in.Seq[c])
 }
 
 // add queues a value. That reads its deadline through Clock.Began, which notes when its wait
 // began if no selector has yet.
 func (q *expiryQueue) add(c Cell) {
-	d, isFirst := q.deadline(c), q.queue.Empty()
+	at, seq, isFirst := q.dueAt(c), q.all.in.Seq[c], q.queue.Empty()
 	q.clock.Timed++
-	if d.Before(q.latest) {
+	if at.Before(q.latest) || seq < q.newest {
+		if q.latest.Before(at) {
+			q.latest = at
+		}
+		q.newest = max(q.newest, seq)
 		q.order.Add(&q.queue, c)
 		isFirst = q.order.First(&q.queue) == c
 	} else {
-		q.latest = d
+		q.latest, q.newest = at, seq
 		q.order.Append(&q.queue, c)
 	}
 	if !isFirst {
 		return
 	}
 	q.oldest.Changed(true)
-	if !q.timer.IsDueBefore(d.At) {
-		q.clock.Arm(&q.timer, d)
+	if !q.timer.IsDueBefore(at) {
+		q.clock.Arm(&q.timer, clock.ValueDeadline(at, seq))
 	}
 }
 

@@ -146,3 +146,15 @@ func TestPeekMayRaceWithTheRevokingOfAnIdleSelector(t *testing.T) {
 		wg.Wait()
 	}
 }
+
+func TestTwoOrdersBecomeOneWhenTheirSourcesMeet(t *testing.T) {
+	a, b, c, d := join.Values(1, 2, 3), join.Values[int](), join.Values[int](), join.Values[int]()
+	leave(t, a, b)
+	leave(t, c, d)
+	leave(t, c, b)
+	d.PutNow(4)
+	a.PutNow(5)
+	var got []int
+	require.NoError(t, join.Select(t.Context(), join.On(d).Do(into(&got)), join.On(a).Do(into(&got))))
+	assert.Equal(t, []int{1, 2, 3, 4, 5}, got)
+}

@@ -54,9 +54,12 @@ func (c *Counter) absorb(other *Counter) {
 // unite gives one counter to some stores, which the caller has claimed. The values that PutNow has
 // given a store that did not have it are numbered anew, so that none shares its number.
 func unite(stores []*Store) *Counter {
+	// The one with the most stores stays, so that the way from any to its replacement is short.
 	var counter *Counter
-	for i := 0; counter == nil && i < len(stores); i++ {
-		counter = stores[i].Counter.current()
+	for _, st := range stores {
+		if c := st.Counter.current(); c != nil && (counter == nil || c.stores.Load() > counter.stores.Load()) {
+			counter = c
+		}
 	}
 	if counter == nil {
 		counter = new(Counter)

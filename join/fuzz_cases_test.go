@@ -146,6 +146,7 @@ func (p *player) drawPattern() (mp modelPattern) {
 			k := p.draw(4)
 			w.short, w.long = k&1 != 0, k&2 != 0
 		}
+		w.long = w.long || p.allKeyed
 		return w
 	}
 	for range 1 + p.draw(2) {

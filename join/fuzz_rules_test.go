@@ -67,7 +67,7 @@ func (p *player) addRules(r *modelRules) {
 	if r.batch == nil && p.adds(6) {
 		r.batch = newBatch(modelView{source: source, filter: p.extra(3), long: p.adds(2)}, 1+p.extra(4), p.extra(4), p.adds(2))
 	}
-	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+	for _, b := range r.groups() {
 		if p.adds(2) {
 			p.addBounds(b)
 		}
@@ -160,7 +160,7 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	for _, s := range r.sends {
 		add(true, p.sendTo(s))
 	}
-	for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+	for _, b := range r.groups() {
 		group := func(vs []item) error { return p.handle("batched", vs, vs) }
 		add(true, groupRule(p.view(b.modelView), b, func(v item) int { p.mayPanic(); return v.weight() }, group))
 	}

@@ -86,6 +86,7 @@ type player struct {
 	paused            bool
 	ended             error             // what the last call returned
 	restrict          func(*modelRules) // unless nil, it changes the rules that are drawn
+	allKeyed          bool              // every slot has the long key
 
 	trap           atomic.Int64 // counts down user calls to a panic
 	panicsAnywhere bool

@@ -10,7 +10,7 @@ import (
 func (p *player) drawWidePattern() (mp modelPattern) {
 	first, keyed := p.extra(modelSources), p.adds(4)
 	for i := range 3 + p.extra(4) {
-		view := modelView{source: (first + i) % modelSources, filter: p.extra(5) % 3, short: keyed}
+		view := modelView{source: (first + i) % modelSources, filter: p.extra(5) % 3, short: keyed, long: p.allKeyed}
 		mp.terms = append(mp.terms, modelTerm{times: 1, views: []modelView{view}})
 	}
 	mp.divisor = []int{1, 2, 3, 6}[p.extra(4)]

@@ -330,3 +330,22 @@ func TestASendIsReportedThoughTheNextComparisonPanics(t *testing.T) {
 	assert.Equal(t, 1, sent)
 	assert.Equal(t, []int{5, 3, 8, 9}, peek(s))
 }
+
+func TestAValueThatIsDueByItsOwnStampExpiresThoughTheClockLags(t *testing.T) {
+	for _, late := range []time.Duration{0, time.Hour} {
+		var matched, expired []int
+		s := join.Mailbox[int]()
+		selector := mustNew(t,
+			join.On(s).Do(into(&matched)),
+			s.Stamp(second), s.Tolerate(join.Tolerance{Late: late}),
+			s.ExpireAt(func(int) time.Time { return second(10) }, into(&expired)),
+		)
+		for _, stamp := range []int{9, 10, 11} {
+			s.Put(stamp)
+		}
+		settle(t, selector)
+
+		assert.Equal(t, []int{9}, matched)
+		assert.Equal(t, []int{10, 11}, expired)
+	}
+}

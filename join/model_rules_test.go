@@ -20,6 +20,10 @@ func (m *model) takeTurn() bool {
 	case !m.counted:
 		m.counted = true
 		m.countAndYield(v)
+	case m.over(v, v):
+		m.endTurn(v)
+		m.divergeInLine()
+		m.hand(join.Expired, v)
 	case m.discard(v):
 		m.endTurn(v)
 	case m.refused(v):
@@ -131,7 +135,7 @@ func (m *model) contend() bool {
 		return len(moves) > 0
 	}
 	for _, v := range m.entrants {
-		if !m.overdue(v) || m.everOffered[v.id] {
+		if !m.overdue(v) && !m.over(v, v) || m.everOffered[v.id] {
 			m.enter(v)
 		}
 	}

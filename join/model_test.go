@@ -218,6 +218,11 @@ func (c *modelCases) accepted(v item) bool {
 	})
 }
 
+// groups returns its Group rules, in the order written.
+func (r *modelRules) groups() []*modelBatch {
+	return without([]*modelBatch{r.batch, r.secondBatch}, nil)
+}
+
 // closers returns the number of Closed rules.
 func (r *modelRules) closers() int {
 	switch {

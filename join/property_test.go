@@ -4,7 +4,6 @@ package join_test
 // outcome is, but that two ways of getting there have the same.
 
 import (
-	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -16,8 +15,6 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/joinery/joinery/join"
 )
 
 var propertySeeds = flag.Int("property.seeds", 300, "how many mixes of rules each property is tried on")
@@ -43,18 +40,24 @@ func randomBytes(r *rand.Rand) []byte {
 	return bytes
 }
 
-func newTrial(t *testing.T, seed uint64, restrict func(*modelRules)) *trial {
+// newTrial calls prepare before anything is drawn.
+func newTrial(t *testing.T, seed uint64, prepare func(*player)) *trial {
 	r := rand.New(rand.NewPCG(seed, 0))
 	p := &player{
 		T: t, program: randomBytes(r), twists: randomBytes(r), extras: randomBytes(r),
-		using: choices()[seed%2].using, start: time.Now(), gone: map[int]bool{}, restrict: restrict,
+		using: choices()[seed%2].using, start: time.Now(), gone: map[int]bool{},
 	}
+	prepare(p)
 	for i := range p.outlets {
 		p.outlets[i], _ = makeOutlet(false)
 	}
 	p.makeSources(new(model))
 	p.resume()
 	return &trial{player: p, Rand: r}
+}
+
+func restricted(restrict func(*modelRules)) func(*player) {
+	return func(p *player) { p.restrict = restrict }
 }
 
 func (tr *trial) newItem() item {
@@ -132,9 +135,9 @@ func interrupted(t *testing.T, seed uint64, restrict func(*modelRules), interrup
 			r.secondEvict, r.bothKeys = 0, false
 			restrict(r)
 		}
-		tr := newTrial(t, seed, evictsOne)
+		tr := newTrial(t, seed, restricted(evictsOne))
 		for tr.hasTurns() {
-			tr = newTrial(t, tr.Uint64(), evictsOne)
+			tr = newTrial(t, tr.Uint64(), restricted(evictsOne))
 		}
 		t.Log(describeCases(tr.current.described, modelSources))
 		for tr.poll() { // the first values of Values
@@ -186,15 +189,15 @@ func TestResumingIsLikeArriving(t *testing.T) {
 	restrict := func(r *modelRules) {
 		r.priority, r.secondPriority, r.limit, r.secondLimit, r.while = nil, false, 0, 0, false
 		r.expire, r.secondExpire, r.expireAt = 0, 0, false
-		for _, b := range without([]*modelBatch{r.batch, r.secondBatch}, nil) {
+		for _, b := range r.groups() {
 			b.form = asGroup // a duration of 0 would wait for them all
 		}
 	}
 	play := func(t *testing.T, seed uint64, resumes bool) (outcome []string) {
 		synctest.Test(t, func(t *testing.T) {
-			tr := newTrial(t, seed, restrict)
+			tr := newTrial(t, seed, restricted(restrict))
 			for tr.hasTurns() || tr.closed[1] || tr.closed[lastSource] { // a source that has ended hands over its groups
-				tr = newTrial(t, tr.Uint64(), restrict)
+				tr = newTrial(t, tr.Uint64(), restricted(restrict))
 			}
 			first := tr.current.Selector
 			if resumes {
@@ -223,8 +226,7 @@ func drawn[T any](n int, draw func() T) (vs []T) {
 func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, seed uint64) {
 		synctest.Test(t, func(t *testing.T) {
-			tr := newTrial(t, seed, nil)
-			tr.panicsAnywhere = true
+			tr := newTrial(t, seed, func(p *player) { p.panicsAnywhere = true })
 			survive := func(f func()) { _, _, _ = catchTrap(func() (bool, error) { f(); return false, nil }) }
 			for range 80 {
 				tr.trap.Store(int64(tr.IntN(12)))
@@ -250,91 +252,5 @@ func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 			dropped := only(tr.made, func(id int) bool { return tr.gone[id] && !slices.Contains(found, id) })
 			require.ElementsMatch(t, tr.made, append(found, dropped...))
 		})
-	})
-}
-
-// An eventMix is some rules in event time whose outcomes the manual makes independent of the order of the stamps.
-type eventMix struct {
-	late, expire, joinExpire int
-	short, long              join.Grouping[item]
-	keyed, discards, alerts  bool
-}
-
-func drawBounds(r *rand.Rand, most int) (g join.Grouping[item]) {
-	for g.Wait+g.Gap+g.Window == 0 {
-		for _, bound := range []*time.Duration{&g.Wait, &g.Gap, &g.Window} {
-			*bound = inSeconds(r.IntN(2) * r.IntN(most))
-		}
-	}
-	return g
-}
-
-// run returns the outcomes of some values, in no order. Those of source 0 are grouped, and the groups
-// grouped again; those of the others are joined by n.
-func (mix eventMix) run(t *testing.T, vs []item) (outcomes []string) {
-	note := func(what string, vs ...item) error {
-		return into(&outcomes)(fmt.Sprint(what, slices.Sorted(slices.Values(ids(vs)))))
-	}
-	noteOne := func(what string) func(item) error { return func(v item) error { return note(what, v) } }
-	stamp, n := func(v item) time.Time { return stampTime(v.stamp) }, func(v item) int { return v.n }
-	sources, earliest := drawn(modelSources, join.Mailbox[item]), join.Values[item]()
-	grouped := sources[0]
-	if mix.keyed {
-		grouped, earliest = join.By(grouped, item.shortKey), join.By(earliest, item.shortKey)
-	}
-	cases := []join.Case{
-		grouped.Group(mix.short, func(vs []item) error {
-			earliest.PutNow(slices.MinFunc(vs, func(a, b item) int { return cmp.Or(a.stamp-b.stamp, a.id-b.id) }))
-			return note("short", vs...)
-		}),
-		earliest.Stamp(stamp), earliest.Group(mix.long, func(vs []item) error { return note("long", vs...) }),
-		grouped.Expire(inSeconds(mix.expire), noteOne("expired")),
-		grouped.Discard(func(v item) bool { return mix.discards && v.id%5 == 0 }),
-		join.On(grouped.Where(func(v item) bool { return mix.alerts && v.id%7 == 0 })).Do(noteOne("alert")),
-		join.On2(join.By(sources[1], n), join.By(sources[2], n)).Do(func(a, b item) error { return note("joined", a, b) }),
-		sources[1].Expire(inSeconds(mix.joinExpire), noteOne("unpaid")),
-	}
-	for _, s := range sources {
-		cases = append(cases, s.Stamp(stamp), s.Tolerate(join.Tolerance{Late: inSeconds(mix.late)}))
-	}
-	selector := mustNew(t, cases...)
-	for _, v := range vs {
-		sources[v.source].Put(v)
-		settle(t, selector)
-	}
-	for _, s := range slices.Backward(sources) {
-		s.Close()
-		for ran := true; ran; {
-			ran, _ = selector.Poll()
-		}
-	}
-	slices.Sort(outcomes)
-	return outcomes
-}
-
-func TestStampsWithinLateGiveTheSameOutcomesInAnyOrder(t *testing.T) {
-	forEachSeed(t, func(t *testing.T, seed uint64) {
-		r := rand.New(rand.NewPCG(seed, 0))
-		mix := eventMix{
-			late: 1 + r.IntN(100), expire: 1 + r.IntN(40), joinExpire: 1 + r.IntN(40), short: drawBounds(r, 12), long: drawBounds(r, 60),
-			keyed: r.IntN(2) == 0, discards: r.IntN(2) == 0, alerts: r.IntN(2) == 0,
-		}
-		var vs []item
-		var keys [modelSources]int
-		for id, at := 1, 0; id <= 120; id++ {
-			at += r.IntN(3) + r.IntN(30)/29*100
-			source := max(r.IntN(6)-3, 0)
-			keys[source]++
-			vs = append(vs, item{id: id, source: source, n: keys[source], stamp: at})
-		}
-		want := mix.run(t, vs)
-
-		// Each value is delayed by no more than Late, and each source by any time.
-		lag, arrival := drawn(modelSources, func() int { return r.IntN(200) }), map[item]int{}
-		for _, v := range vs {
-			arrival[v] = v.stamp + r.IntN(mix.late+1) + lag[v.source]
-		}
-		slices.SortStableFunc(vs, func(a, b item) int { return arrival[a] - arrival[b] })
-		require.Equal(t, want, mix.run(t, vs), "%+v", mix)
 	})
 }

@@ -191,22 +191,23 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 	for r, turn := range b.promoted {
 		b.KeepPromotion(r, turn)
 	}
-	b.save(max(front, b.resume), b.unfinished)
+	b.save(max(front, b.resume))
 	return next.Before
 }
 
-func (b *Backlog) save(front uint64, unfinished store.Turn) {
+// save writes the promotions to the stores, and where the line stopped.
+func (b *Backlog) save(front uint64) {
 	b.prunePromotions()
 	for _, p := range b.promotions.log {
 		turns := &b.stores[p.Input].Note().Turns
 		turns.Promotions = append(turns.Promotions, p)
 	}
-	if front > *b.seq && unfinished == (store.Turn{}) {
+	if front > *b.seq && b.unfinished == (store.Turn{}) {
 		return
 	}
 	for _, st := range b.stores {
 		if st.Live > 0 {
-			st.Note().Front, st.Note().Unfinished = front, unfinished
+			st.Note().Front, st.Note().Unfinished = front, b.unfinished
 		}
 	}
 }

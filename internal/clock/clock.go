@@ -10,8 +10,8 @@ import (
 // A Clock is the wall clock or the event clock, as the values of one source wait on it. A
 // rule is given one for each value, and works the same way with either.
 type Clock struct {
-	// Timed is how many of the source's values have a timer running on this clock. The
-	// rules that set the timers keep it up to date.
+	// Timed is how many of the source's values, and lines of them, have a deadline on this clock.
+	// The rules that set the timers keep it up to date.
 	Timed int
 
 	store *store.Store
@@ -39,14 +39,27 @@ func (k *Clock) Began(c index.Cell) Instant {
 	if k.IsEvent() {
 		return k.event.Stamp(c)
 	}
-	since := index.At(&k.store.Since, c)
+	st, now := k.store, k.wall.now
+	if int(c) >= len(st.Since) || now == unread {
+		return k.prepareBegan(c)
+	}
+	since := &st.Since[c]
 	if *since == 0 {
-		*since = k.wall.Now()
-		if stuck := k.store.StuckSince(c); stuck != 0 {
+		*since = now
+		if stuck := st.StuckSince(c); stuck != 0 {
 			*since = stuck
 		}
 	}
 	return WallInstant(*since)
+}
+
+// prepareBegan is apart so that Began has nothing to keep across a call.
+func (k *Clock) prepareBegan(c index.Cell) Instant {
+	if since := *index.At(&k.store.Since, c); since != 0 {
+		return WallInstant(since)
+	}
+	k.wall.Now()
+	return k.Began(c)
 }
 
 // HasBegun reports whether the wait of a value that was taken over has run in an earlier selector.

@@ -6,10 +6,7 @@ const SpareCapacity, ClassWeight = spareCapacity, classWeight
 
 func (e *Engine) KeysHeld() int { return e.finder.Keys() }
 
-func (e *Engine) WallWaits() int {
-	wall, _ := e.Inputs[0].Timed()
-	return wall
-}
+func (e *Engine) WallWaits() int { return e.Inputs[0].Wall.Timed }
 
 func (e *Engine) HasIndex() bool { return e.Inputs[0].catalog != nil }
 

@@ -50,13 +50,13 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 		return nil, false
 	}
 	hooks := cls.hooks
-	if len(hooks.Checks) > 0 && in.DismissIfGone(c) {
-		return nil, true
-	}
 	for _, screen := range hooks.Screens {
 		if h, taken := screen(c); taken {
 			return h, true
 		}
+	}
+	if len(hooks.Checks) > 0 && in.DismissIfGone(c) {
+		return nil, true
 	}
 	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && cls.mayHold && in.awaitsPromotion(c) {
 		in.stay(c, cls, false)

@@ -36,7 +36,7 @@ func (in *Input) Hand(why watch.Kind, c Cell, h Handler) Handler {
 // must stay as it is until the handler runs.
 func (in *Input) HandAll(why watch.Kind, values []Handle, of hook.Tracker, h Handler) Handler {
 	r := &in.e.handedList
-	*r = removal{kind: why, hasLists: true, handles: values, from: in, except: of}
+	r.kind, r.from, r.except, r.handles, r.hasLists = why, in, of, values, true
 	in.e.leaving = r
 	return h
 }

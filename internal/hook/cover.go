@@ -28,7 +28,7 @@ const (
 	// Accepts says that it has a use for the values, as a slot has.
 	Accepts
 	// Fallback has it attached only to a class that no slot or cover accepts. Its screen
-	// must take every value. Since none then waits, only checks and screens see them.
+	// must take every value. Since none then waits, only that and the checks see them.
 	Fallback
 	// Eager has stored values admitted at once, and not when their turn comes to be
 	// offered. It is for a rule under which a later value affects an earlier one.
@@ -51,24 +51,22 @@ const (
 type Covers[H comparable] []Cover[H]
 
 // Attach lets them hook into a new class, whose values wait on one of two clocks. Which that is,
-// and whether anything accepts the values, are worked out first, so that they do not depend
-// on the order of the rules.
+// and whether anything accepts the values, do not depend on the order of the rules.
 func (cs Covers[H]) Attach(suitsSlot bool, in *Input[H]) *Set[H] {
 	s := &Set[H]{clock: &in.Wall}
 	if i := slices.IndexFunc(cs, func(c Cover[H]) bool { return c.Stamp != nil }); i >= 0 {
 		s.Stamp, s.clock = cs[i].Stamp, &in.Stamps.Clock
 	}
-	accepted := suitsSlot || slices.ContainsFunc(cs, func(c Cover[H]) bool { return c.Traits&Accepts != 0 })
-	fallsBack := false
 	for _, c := range cs {
-		isFallback := c.Traits&Fallback != 0
-		if c.Attach != nil && (!isFallback || !accepted) {
+		if c.Attach != nil && c.Traits&Fallback == 0 {
 			c.Attach(s)
-			fallsBack = fallsBack || isFallback
 		}
 	}
-	if fallsBack { // no value will wait, so the other hooks would only cost time
-		return &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, Screens: s.Screens, fallsBack: true}
+	if i := cs.firstWith(Fallback); i >= 0 && !suitsSlot && cs.firstWith(Accepts) < 0 {
+		// No value will wait, so the other hooks would only cost time.
+		s = &Set[H]{clock: s.clock, Stamp: s.Stamp, Checks: s.Checks, fallsBack: true}
+		cs[i].Attach(s)
+		return s
 	}
 	var earlier []Tracker
 	for phase, own := range s.Trackers {
@@ -79,4 +77,9 @@ func (cs Covers[H]) Attach(suitsSlot bool, in *Input[H]) *Set[H] {
 		s.OnLeave[Resumed] = append([]Tracker{s.Resumer}, s.OnLeave[Admitted]...)
 	}
 	return s
+}
+
+// firstWith returns the index of the first that has a trait, or -1.
+func (cs Covers[H]) firstWith(t Traits) int {
+	return slices.IndexFunc(cs, func(c Cover[H]) bool { return c.Traits&t != 0 })
 }

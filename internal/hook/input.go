@@ -84,13 +84,10 @@ func (in *Input[H]) JoinEventClock(stamps *[]clock.Instant) *clock.Watermark {
 	return s.watermark
 }
 
-// Timed returns how many of the source's values have a timer on the wall clock, and how many on
-// the event clock.
-func (in *Input[H]) Timed() (wall, event int) {
-	if in.Stamps != nil {
-		event = in.Stamps.Clock.Timed
-	}
-	return in.Wall.Timed, event
+// Timed reports whether any of the source's values has a deadline on the wall clock, and whether
+// any has on the event clock.
+func (in *Input[H]) Timed() (wall, event bool) {
+	return in.Wall.Timed > 0, in.Stamps != nil && in.Stamps.Clock.Timed > 0
 }
 
 // StuckWait returns what can be known of the wait of a suspect without admitting it.

@@ -1,5 +1,5 @@
 // Package hook has what a rule can attach to a source, and to the values of a class, for the
-// engine to call. An offer asks the checks, then the screens, then the holds, and only then
+// engine to call. An offer asks the screens, then the checks, then the holds, and only then
 // the patterns.
 //
 // Its type parameter H is engine.Handler, which it cannot name.
@@ -94,8 +94,8 @@ func (s *Set[H]) OnArrival(take func(Cell) H) { s.Arrivals = append(s.Arrivals, 
 // that reports true the value is discarded, and the search goes on without it.
 func (s *Set[H]) Check(gone func(Cell) bool) { s.Checks = append(s.Checks, gone) }
 
-// Screen shows screen each value that is offered and passes the checks. It may take the value
-// before the patterns see it, with Input.Hand or Input.Dismiss. One that it lets pass may come
+// Screen shows screen each value that is offered. It may take the value before the
+// checks and the patterns see it, with Input.Hand or Input.Dismiss. One that it lets pass may come
 // again: it is offered anew if it is put off, kept or released, and by each selector that takes it over.
 func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) { s.Screens = append(s.Screens, screen) }
 
@@ -118,7 +118,14 @@ func (s *Set[H]) deadlineOf(c Cell) (at clock.Instant, has bool) {
 // IsOverdue reports whether an admitted value is past its deadline. The set may be nil.
 func (s *Set[H]) IsOverdue(c Cell) bool {
 	at, has := s.deadlineOf(c)
-	return has && s.clock.Reached(at)
+	return has && (s.clock.Reached(at) || s.HasNoSpan(c))
+}
+
+// HasNoSpan reports whether an admitted value has a stamp at or after its own deadline. It is then
+// overdue however far behind the event clock is.
+func (s *Set[H]) HasNoSpan(c Cell) bool {
+	span := s.SpanOf(c)
+	return !span.Stamp.Before(span.End)
 }
 
 // SpanOf returns the span of an admitted value. The set may be nil.

@@ -38,15 +38,17 @@ func (h *Heap[T]) Remove(m T) {
 	}
 }
 
-// sorted implements heap.Interface, whose methods would otherwise be exported by Heap.
+// sorted implements heap.Interface, whose methods would otherwise be exported by Heap. They all
+// take a pointer, since each call of the other sort would go through a wrapper.
 type sorted[T Item[T]] []T
 
-func (s sorted[T]) Len() int           { return len(s) }
-func (s sorted[T]) Less(i, j int) bool { return s[i].Before(s[j]) }
+func (s *sorted[T]) Len() int           { return len(*s) }
+func (s *sorted[T]) Less(i, j int) bool { return (*s)[i].Before((*s)[j]) }
 
-func (s sorted[T]) Swap(i, j int) {
-	s[i], s[j] = s[j], s[i]
-	s[i].place().at, s[j].place().at = i+1, j+1
+func (s *sorted[T]) Swap(i, j int) {
+	a, b := (*s)[i], (*s)[j]
+	(*s)[i], (*s)[j] = b, a
+	a.place().at, b.place().at = j+1, i+1
 }
 
 func (s *sorted[T]) Push(m any) {

@@ -111,6 +111,14 @@ func (x *expiry) cover(h *engine.Hooks) {
 		if len(l.naming) == 1 && l.clock.MayPostpone() {
 			h.OnArrival(l.expireIfPast)
 		}
+		if len(l.naming) == 1 && l.clock.IsEvent() {
+			h.Screen(func(c Cell) (engine.Handler, bool) {
+				if !h.HasNoSpan(c) {
+					return nil, false
+				}
+				return l.queueOf(c).expire(c), true
+			})
+		}
 	} else if l.shortest == nil || x.After < l.shortest.After {
 		l.shortest = x
 	}

@@ -116,7 +116,7 @@ func (r *Group) Attach(in *engine.Input) {
 	if len(r.View.Keys) == 0 && r.Weigh == nil {
 		traits |= hook.NoUserCode
 	}
-	if r.Bounds != (timeline.Bounds{}) {
+	if r.IsTimed() {
 		traits |= hook.Collects
 	}
 	in.Cover(engine.Cover{View: r.View, Traits: traits, Attach: g.cover})
@@ -177,13 +177,15 @@ func (g *grouper) Add(c Cell) {
 		}
 	}
 	p.n++
-	g.roster.add(c)
+	if r := g.roster; r.lists != nil {
+		r.lists.Push(&r.oldest, c)
+	}
 	if g.reachesBound(p.load) {
 		g.all.completed = p
 		g.all.e.Ask(task.Complete)
 	}
 	if p.n == 1 {
-		g.roster.notePile()
+		g.roster.notePile(c)
 	}
 	if g.Flush != NoFlush {
 		p.noteFlushing()
@@ -211,7 +213,7 @@ func (g *grouper) reachesBound(l load) bool { return l.n >= g.count || l.weight 
 
 // Resume implements hook.Resumer.
 func (g *grouper) Resume(c Cell) (tracked bool) {
-	if g.Bounds == (timeline.Bounds{}) {
+	if !g.IsTimed() {
 		return false
 	}
 	g.join(g.byKey.Enter(c), c).early++

@@ -51,20 +51,6 @@ func (all *inputGroups) rosterFor(g *grouper) *roster {
 
 func (r *roster) hasValues() bool { return r.oldest != 0 }
 
-func (r *roster) add(c Cell) {
-	if r.lists != nil || r.oldest == 0 {
-		r.push(c)
-	}
-}
-
-func (r *roster) push(c Cell) {
-	if r.lists == nil {
-		r.oldest = c
-	} else {
-		r.lists.Push(&r.oldest, c)
-	}
-}
-
 // remove is called when a value has left its pile.
 func (r *roster) remove(c Cell, from *pile) {
 	switch {
@@ -97,7 +83,10 @@ func (r *roster) removeAll(values []engine.Handle) {
 }
 
 // notePile is called when a pile has got its first value, so that the end of input will take it.
-func (r *roster) notePile() {
+func (r *roster) notePile(first Cell) {
+	if r.lists == nil {
+		r.oldest = first
+	}
 	in := r.all.in
 	in.MayEnd()
 	if in.Origin == store.Values && (!r.InHeap() || in.Seq[r.oldest] < r.since) {
@@ -124,7 +113,7 @@ func (all *inputGroups) noteFull() {
 func (gs *selectorGroups) relieve() (h engine.Handler, progress bool) {
 	for gs.full.Len() > 0 {
 		all := gs.full.First()
-		if onWall, _ := all.in.Timed(); all.in.Full() && onWall == 0 {
+		if onWall, _ := all.in.Timed(); all.in.Full() && !onWall {
 			if r := all.oldestRoster(); r != nil {
 				return r.handOldest()
 			}

@@ -65,6 +65,7 @@ const mostLooks = 8
 // A mark is nearly always reached by a value that joins a group. For the rest, the inputs
 // take turns to be looked at, so a value costs the same however many there are.
 func (gs *selectorGroups) flush(idle bool) (h engine.Handler, progress bool) {
+	seesAll := gs.flushing.Len() <= mostLooks
 	for looks := min(gs.flushing.Len(), mostLooks); gs.flushing.Len() > 0 && (idle || looks > 0); looks-- {
 		all := gs.flushing.First()
 		if p := all.flushable(idle); p != nil {
@@ -79,8 +80,10 @@ func (gs *selectorGroups) flush(idle bool) (h engine.Handler, progress bool) {
 	if gs.flushing.Len() == 0 {
 		return nil, false
 	}
-	if p := gs.latest.flushable(idle); p != nil {
-		return p.hand(skipNone), true
+	if !seesAll {
+		if p := gs.latest.flushable(idle); p != nil {
+			return p.hand(skipNone), true
+		}
 	}
 	gs.e.Ask(task.Flush)
 	return nil, false

@@ -37,7 +37,7 @@ func (l *limit) check() { l.pause.Set((l.in.Open || l.pause.Queue) && l.in.Live 
 
 // reason need not look at the wall clock: with a timer there, the selector has not stalled.
 func (l *limit) reason() string {
-	if _, inEventTime := l.in.Timed(); inEventTime > 0 {
+	if _, inEventTime := l.in.Timed(); inEventTime {
 		return "is at its Limit, which keeps event time from reaching their deadlines: raise the limit"
 	}
 	return "is at its Limit and nothing matches: add an Expire rule for those values or raise the limit"

@@ -16,7 +16,12 @@ type Otherwise struct {
 
 // Attach implements engine.Rule.
 func (r *Otherwise) Attach(in *engine.Input) {
-	take := func(c Cell) (engine.Handler, bool) { return in.Hand(watch.Refused, c, r.Handler), true }
+	take := func(c Cell) (engine.Handler, bool) {
+		if in.DismissIfGone(c) {
+			return nil, true
+		}
+		return in.Hand(watch.Refused, c, r.Handler), true
+	}
 	in.Cover(engine.Cover{
 		View:   r.View,
 		Traits: hook.Takes | hook.Fallback,

@@ -23,14 +23,17 @@ type Cell = index.Cell
 // Bounds are those of a group in time. A zero field is no bound.
 type Bounds struct{ Wait, Gap, Window time.Duration }
 
+// IsTimed reports whether there is any bound.
+func (b Bounds) IsTimed() bool { return b != Bounds{} }
+
 // An Order is what any number of lines share, such as one for each key.
 type Order struct {
 	Clock *clock.Clock
 
-	timed   bool // there is a bound, and so each line that has a value has a deadline
 	bounds  Bounds
 	older   func(a, b Cell) bool
-	sorts   bool // else the values stay in the order added
+	timed   bool // there is a bound, and so each line that has a value has a deadline
+	sorts   bool // it is timed, or Sort has been called; else the values stay in the order added
 	hasGaps bool // a gap cuts a group
 	lists   *index.Lists
 	tree    index.Tree
@@ -41,8 +44,7 @@ type Order struct {
 type Line struct {
 	Head      Cell
 	shuffled  bool
-	root      Cell // of its tree, which it only has once a value has had far to go
-	len       int
+	root      Cell          // of its tree, which it only has once a value has had far to go
 	latest    clock.Instant // no value began later, and if gaps count one began then; far off if it is shuffled
 	windowEnd clock.Instant // that of the first value, when it was last asked for
 	gaps      index.Queue   // the values that a gap follows
@@ -57,8 +59,7 @@ func (l *Line) Shuffled() bool { return l.shuffled }
 // NewOrder returns one for values on a clock, which it links in lists. Older orders those that began
 // at one instant, and pool lends what else it needs.
 func NewOrder(k *clock.Clock, b Bounds, older func(a, b Cell) bool, lists *index.Lists, pool *index.Pool) *Order {
-	o := &Order{Clock: k, timed: b != Bounds{}, bounds: b, older: older, lists: lists}
-	o.sorts = o.timed
+	o := &Order{Clock: k, bounds: b, older: older, timed: b.IsTimed(), sorts: b.IsTimed(), lists: lists}
 	o.hasGaps = k.IsEvent() && b.Gap > 0
 	if o.hasGaps {
 		o.gaps.Lists = &pool.Column(nil).Lists
@@ -72,29 +73,30 @@ func (o *Order) Sort() { o.sorts = true }
 
 // Add adds a value, and reports whether that may have brought the deadline forward.
 func (o *Order) Add(l *Line, c Cell) (sooner bool) {
-	l.len++
-	if o.timed {
-		o.Clock.Timed++
-	} else if !o.sorts {
+	if !o.sorts {
 		o.lists.Push(&l.Head, c)
 		return false
 	}
 	began := o.Clock.Began(c)
-	if began.Before(l.latest) || o.hasGaps && !began.Before(l.latest.Add(o.bounds.Gap)) {
+	switch {
+	case l.Head == 0:
+		l.latest, l.shuffled = began, false
+		if o.timed {
+			o.Clock.Timed++
+		}
+		o.lists.Push(&l.Head, c)
+		return o.timed
+	case began.Before(l.latest), o.hasGaps && !began.Before(l.latest.Add(o.bounds.Gap)):
 		o.insert(l, c, began)
 		return l.Head == c && o.timed
 	}
 	l.latest = began
 	o.lists.Push(&l.Head, c)
-	return l.len == 1 && o.timed
+	return false
 }
 
+// insert is Add for a value that is out of order or follows a gap, in a line that is not empty.
 func (o *Order) insert(l *Line, c Cell, began clock.Instant) {
-	if l.Head == 0 {
-		l.latest, l.shuffled = began, false
-		o.lists.Push(&l.Head, c)
-		return
-	}
 	prev := o.placeFor(l, c, began)
 	o.lists.InsertAfter(&l.Head, prev, c)
 	next := o.lists.Next(l.Head, c)
@@ -149,13 +151,9 @@ func (o *Order) isGap(a, b Cell) bool {
 
 // Remove takes a value out.
 func (o *Order) Remove(l *Line, c Cell) {
-	if l.len == 1 {
+	if l.Head == c && o.lists.Last(c) == c {
 		o.Clear(l)
 		return
-	}
-	l.len--
-	if o.timed {
-		o.Clock.Timed--
 	}
 	if o.hasGaps {
 		prev, next := o.lists.Prev(l.Head, c), o.lists.Next(l.Head, c)
@@ -180,10 +178,10 @@ func (o *Order) Remove(l *Line, c Cell) {
 
 // Clear takes all values out, in constant time.
 func (o *Order) Clear(l *Line) {
-	if o.timed {
-		o.Clock.Timed -= l.len
+	if o.timed && l.Head != 0 {
+		o.Clock.Timed--
 	}
-	*l = Line{latest: clock.LongAgo, windowEnd: l.windowEnd}
+	*l = Line{windowEnd: l.windowEnd}
 }
 
 // Deadline returns that of the first group of a line that is not empty.

@@ -154,9 +154,7 @@ func (m *model) recoveries() []*model {
 	all := []*model{after}
 	for _, v := range only(after.waiting, after.overdue) {
 		blamed := after.clone()
-		blamed.byDeadline = true
-		blamed.hand(join.Expired, v)
-		blamed.byDeadline = false
+		blamed.expireOutOfTurn(v)
 		all = append(all, blamed)
 	}
 	return all

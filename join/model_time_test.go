@@ -357,7 +357,13 @@ func (m *model) expireOnArrival() bool {
 		return ok && r.expireAt && !r.stamped && slices.Contains(m.waiting, v) && m.covered(v) && at <= m.now &&
 			(m.patience(v) == 0 || at < m.began(v)+m.patience(v))
 	})
-	return m.anyOf(firstOfEachSource(m.arrivals, func(m *model, v item) { m.hand(join.Expired, v) }))
+	return m.anyOf(firstOfEachSource(m.arrivals, (*model).expireOutOfTurn))
+}
+
+func (m *model) expireOutOfTurn(v item) {
+	m.byDeadline = true
+	m.hand(join.Expired, v)
+	m.byDeadline = false
 }
 
 // relieve frees the one source that may have a Limit beside groups or stamps.

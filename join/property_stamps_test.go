@@ -20,7 +20,8 @@ import (
 // newStampedTrial draws a mix of all rules with every source stamped. It leaves out what the manual
 // says goes by the clock.
 func newStampedTrial(t *testing.T, seed uint64, late int) *trial {
-	allKeyed := seed%5 > 0 // else most values are rivals, and so stay in order
+	allKeyed := seed%5 > 0     // else most values are rivals, and so stay in order
+	needsGroups := seed%3 == 0 // which few mixes have that are not left out
 	for {
 		r := rand.New(rand.NewPCG(seed, 1))
 		tr := newTrial(t, seed, func(p *player) {
@@ -33,8 +34,9 @@ func newStampedTrial(t *testing.T, seed uint64, late int) *trial {
 				}
 			}
 		})
-		// A source that is not open does not hold the clock back.
-		if !tr.closed[1] && !tr.closed[lastSource] && !tr.current.described.joinsTimedGroups() {
+		mix := tr.current.described
+		allOpen := !tr.closed[1] && !tr.closed[lastSource] // another source does not hold the clock back
+		if allOpen && !mix.joinsByTheClock() && (mix.hasWindows() || !needsGroups) {
 			return tr
 		}
 		seed = tr.Uint64()
@@ -58,7 +60,10 @@ func (r *modelRules) goByStamps(keepDeadlines bool) {
 		case !keepDeadlines:
 			b.wait, b.gap, b.window, b.n = 0, 0, 0, max(b.n, 2)
 		case r.expire > 0 || r.expireAt:
-			b.n, b.weight, b.wait = 0, 0, max(b.wait, 1)
+			b.n, b.weight = 0, 0
+			if !b.timed() {
+				b.gap = 1
+			}
 		}
 	}
 }
@@ -85,10 +90,17 @@ func (c *modelCases) joinedViews() (views []modelView) {
 	return views
 }
 
-func (c *modelCases) joinsTimedGroups() bool {
-	return slices.ContainsFunc(c.joinedViews(), func(w modelView) bool {
-		return slices.ContainsFunc(c.rules[w.source].groups(), (*modelBatch).timed)
-	})
+// joinsByTheClock reports whether a match may take a value that a punctual clock would have taken
+// first: one of a group that is due, or an overdue partner of one that is promoted.
+func (c *modelCases) joinsByTheClock() bool {
+	var grouped, promoted, expiring bool
+	for _, w := range c.joinedViews() {
+		r := &c.rules[w.source]
+		grouped = grouped || slices.ContainsFunc(r.groups(), (*modelBatch).timed)
+		promoted = promoted || r.priority != nil
+		expiring = expiring || r.expire > 0 || r.expireAt
+	}
+	return grouped || promoted && expiring
 }
 
 // contested returns the views whose values compete for a partner or a place. Age decides among those.
@@ -105,7 +117,8 @@ func (c *modelCases) contested() []modelView {
 			views = append(views, modelView{source: source})
 		}
 		for _, b := range r.groups() {
-			if b.n+b.weight > 0 {
+			// Of two that expire together the older goes first, which may open a gap for the other.
+			if b.n+b.weight > 0 || b.gap > 0 && (r.expireAt || r.secondExpire > 0) {
 				views = append(views, b.modelView)
 			}
 		}

@@ -56,10 +56,6 @@ func newTrial(t *testing.T, seed uint64, prepare func(*player)) *trial {
 	return &trial{player: p, Rand: r}
 }
 
-func restricted(restrict func(*modelRules)) func(*player) {
-	return func(p *player) { p.restrict = restrict }
-}
-
 func (tr *trial) newItem() item {
 	id := len(tr.made) + 1
 	tr.made = append(tr.made, id)
@@ -118,27 +114,46 @@ func (tr *trial) outcome() []string {
 	return append(log, fmt.Sprint("sent ", tr.sent, " left ", ids(only(tr.left(), tr.current.described.uses))))
 }
 
-// hasTurns reports whether there are sends that take turns, or passes, which each selector starts afresh.
-func (tr *trial) hasTurns() bool {
-	sends := 0
+// sendsCompete reports whether it matters whose turn it is to send, which each selector starts afresh.
+func (tr *trial) sendsCompete() bool {
+	var outlets []int
+	for _, r := range tr.current.described.rules {
+		for i, s := range r.sends {
+			if i > 0 || slices.Contains(outlets, s.outlet) {
+				return true
+			}
+			outlets = append(outlets, s.outlet)
+		}
+	}
+	return false
+}
+
+// hasLongSteps reports whether one piece of work may take several handlers, and would go another way
+// if it were started afresh: a pass, a round of sends, or two evictions with a deadline between them.
+func (tr *trial) hasLongSteps() bool {
+	sends, evictsTwo := 0, false
 	for _, r := range tr.current.described.rules {
 		sends += len(r.sends)
+		evictsTwo = evictsTwo || r.secondEvict > 0 || r.bothKeys
 	}
-	return sends > 1 || tr.current.described.catchUp
+	return tr.current.described.catchUp || sends > 1 || evictsTwo
+}
+
+// newTrialOfFreeSends returns one in which no sends compete.
+func newTrialOfFreeSends(t *testing.T, seed uint64, restrict func(*modelRules)) *trial {
+	for {
+		tr := newTrial(t, seed, func(p *player) { p.restrict = restrict })
+		if !tr.sendsCompete() {
+			return tr
+		}
+		seed = tr.Uint64()
+	}
 }
 
 // interrupted plays a trial, and calls interrupt between some of its handlers.
 func interrupted(t *testing.T, seed uint64, restrict func(*modelRules), interrupt func(*trial)) (outcome []string) {
 	synctest.Test(t, func(t *testing.T) {
-		// A deadline that has passed would come between two values that are evicted for one arrival.
-		evictsOne := func(r *modelRules) {
-			r.secondEvict, r.bothKeys = 0, false
-			restrict(r)
-		}
-		tr := newTrial(t, seed, restricted(evictsOne))
-		for tr.hasTurns() {
-			tr = newTrial(t, tr.Uint64(), restricted(evictsOne))
-		}
+		tr := newTrialOfFreeSends(t, seed, restrict)
 		t.Log(describeCases(tr.current.described, modelSources))
 		for tr.poll() { // the first values of Values
 		}
@@ -150,7 +165,7 @@ func interrupted(t *testing.T, seed uint64, restrict func(*modelRules), interrup
 				if len(tr.log) > logged && strings.HasPrefix(tr.log[len(tr.log)-1], "closed") {
 					continue
 				}
-				if tr.IntN(2) == 0 {
+				if tr.IntN(2) == 0 && (!ran || !tr.hasLongSteps()) {
 					interrupt(tr)
 				}
 				if ran && tr.IntN(8) == 0 {
@@ -195,9 +210,9 @@ func TestResumingIsLikeArriving(t *testing.T) {
 	}
 	play := func(t *testing.T, seed uint64, resumes bool) (outcome []string) {
 		synctest.Test(t, func(t *testing.T) {
-			tr := newTrial(t, seed, restricted(restrict))
-			for tr.hasTurns() || tr.closed[1] || tr.closed[lastSource] { // a source that has ended hands over its groups
-				tr = newTrial(t, tr.Uint64(), restricted(restrict))
+			tr := newTrialOfFreeSends(t, seed, restrict)
+			for tr.closed[1] || tr.closed[lastSource] { // a source that has ended hands over its groups
+				tr = newTrialOfFreeSends(t, tr.Uint64(), restrict)
 			}
 			first := tr.current.Selector
 			if resumes {

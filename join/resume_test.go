@@ -4,6 +4,7 @@ package join_test
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"sync"
 	"testing"
@@ -157,4 +158,26 @@ func TestTwoOrdersBecomeOneWhenTheirSourcesMeet(t *testing.T) {
 	var got []int
 	require.NoError(t, join.Select(t.Context(), join.On(d).Do(into(&got)), join.On(a).Do(into(&got))))
 	assert.Equal(t, []int{1, 2, 3, 4, 5}, got)
+}
+
+func TestWhatFollowsFromALateArrivalComesAfterTheValuesTakenOver(t *testing.T) {
+	var pairs [][2]int
+	numbers, late, partners := join.Mailbox[int](), join.Mailbox[int](), join.Mailbox[int]()
+	cases := []join.Case{
+		join.CatchUp(),
+		join.On2(numbers, partners).Do(func(a, b int) error { return into(&pairs)([2]int{a, b}) }),
+		late.ExpireAt(second, func(v int) error { numbers.PutNow(v); return nil }),
+	}
+	numbers.Put(1)
+	settle(t, mustNew(t, cases...))
+
+	next := mustNew(t, cases...)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	require.ErrorIs(t, next.Run(ctx), context.Canceled) // it takes the sources, and offers nothing yet
+	late.PutNow(2)
+	partners.Put(0)
+	settle(t, next)
+
+	assert.Equal(t, [][2]int{{1, 0}}, pairs)
 }

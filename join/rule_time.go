@@ -22,7 +22,7 @@ func (s Source[T]) Expire(d time.Duration, fn func(T) error) Case {
 
 // ExpireAt is [Source.Expire] with a deadline that the value names, by the wall
 // clock or under [Source.Stamp] by the event clock. The zero time means none. One
-// that has passed expires the value on arrival.
+// that has passed, or is not after the value's own stamp, expires it on arrival.
 func (s Source[T]) ExpireAt(at func(T) time.Time, fn func(T) error) Case {
 	return newRule("ExpireAt", &rules.Expire{On: s.on(), At: ofCell(s, at), Handler: s.hand(fn)}, nilFunc(at == nil || fn == nil))
 }

@@ -57,11 +57,10 @@ func (in *Input) DismissIfGone(c Cell) bool {
 	if h == nil || len(h.Checks) == 0 {
 		return false
 	}
-	e := in.e
-	blamed := e.blamed
-	e.blamed = Value{in, c}
+	blamed := in.e.blamed
+	in.Accuse(c)
 	gone := slices.ContainsFunc(h.Checks, func(gone func(Cell) bool) bool { return gone(c) })
-	e.blamed = blamed
+	in.e.blamed = blamed
 	if gone {
 		in.Dismiss(watch.Discarded, c)
 	}

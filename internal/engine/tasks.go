@@ -50,6 +50,7 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 			progress = e.admitTakenOver()
 		case task.Admit:
 			h, progress = e.admitPutNow()
+			e.byDeadline = h != nil
 		case task.Deadline:
 			h, progress = e.runDue()
 		case task.Offer:

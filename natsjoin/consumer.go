@@ -67,6 +67,19 @@ func (r *remote) newConsumer(subject string) *consumer {
 	return &consumer{remote: r, name: "joinery_" + rand.Text()[:16], subject: subject}
 }
 
+// mostCreating is how many consumers a Stream asks for at once. A server that is asked for a thousand
+// answers too late, and may see the delete of one that was given up before it has made it.
+const mostCreating = 32
+
+// createInTurn does not count the wait for its turn against the server's time to answer.
+func (c *consumer) createInTurn(ctx context.Context, from uint64) error {
+	if err := c.creating.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer c.creating.Release(1)
+	return c.try(ctx, func(ctx context.Context) error { return c.create(ctx, from) })
+}
+
 func (c *consumer) create(ctx context.Context, from uint64) error {
 	info, err := c.events.Info(ctx)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -36,6 +37,55 @@ func TestTheMostPartitions(t *testing.T) {
 	require.NotContains(t, log.String(), "reading slowly")
 	stop()
 	require.Zero(t, r.info("MARKET").State.Consumers)
+}
+
+// A creationCounter notes how many consumers are being asked for at once.
+type creationCounter struct {
+	jetstream.JetStream
+	mu        sync.Mutex
+	now, most int
+}
+
+type countedStream struct {
+	jetstream.Stream
+	counter *creationCounter
+}
+
+func (c *creationCounter) Stream(ctx context.Context, name string) (jetstream.Stream, error) {
+	s, err := c.JetStream.Stream(ctx, name)
+	return countedStream{s, c}, err
+}
+
+func (c *creationCounter) add(n int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.now += n
+	c.most = max(c.most, c.now)
+}
+
+func (s countedStream) CreateConsumer(ctx context.Context, cfg jetstream.ConsumerConfig) (jetstream.Consumer, error) {
+	s.counter.add(1)
+	defer s.counter.add(-1)
+	return s.Stream.CreateConsumer(ctx, cfg)
+}
+
+func TestConsumersAreAskedForAFewAtATime(t *testing.T) {
+	long(t)
+	cfg := config(128)
+	cfg.Lease = 10 * time.Second
+	r := rigAt(t, newServer(t).ClientURL(), cfg)
+	counter := &creationCounter{JetStream: r.js}
+	var err error
+	r.stream, err = natsjoin.Open(t.Context(), counter, cfg)
+	require.NoError(t, err)
+	r.flood(2000, func(i int) event { return bid{fields{Key: strconv.Itoa(i)}} })
+
+	stop := r.start(trader())
+	require.Equal(t, 2000, r.settle())
+	stop()
+
+	assert.Positive(t, counter.most)
+	assert.LessOrEqual(t, counter.most, 32)
 }
 
 func TestFewerConsumersThanPartitions(t *testing.T) {

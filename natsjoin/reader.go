@@ -85,7 +85,7 @@ func (r *reader) tooSparse() (n int) {
 
 // follow scans with a new consumer, until that misses a message or fails.
 func (r *reader) follow(ctx context.Context, c *consumer) error {
-	if err := r.try(ctx, func(ctx context.Context) error { return c.create(ctx, r.next) }); err != nil {
+	if err := c.createInTurn(ctx, r.next); err != nil {
 		return err
 	}
 	return c.read(ctx, func(scanned []record) error {

@@ -91,7 +91,8 @@ type remote struct {
 	checkpoints jetstream.KeyValue
 	pages       jetstream.Stream // the one behind checkpoints
 	large       *semaphore.Weighted
-	skew        atomic.Int64 // how far the server's clock is ahead
+	creating    *semaphore.Weighted // consumers
+	skew        atomic.Int64        // how far the server's clock is ahead
 }
 
 // Open returns the stream that cfg names, and creates it if there is none. It
@@ -108,7 +109,8 @@ func Open[E any](ctx context.Context, js jetstream.JetStream, cfg Config[E]) (*S
 		return nil, errors.New("natsjoin: the JetStream is nil")
 	}
 	r := &remote{
-		js: js, name: cfg.Name, partitions: cfg.Partitions, lease: cmp.Or(cfg.Lease, 10*time.Second), large: semaphore.NewWeighted(inFlight),
+		js: js, name: cfg.Name, partitions: cfg.Partitions, lease: cmp.Or(cfg.Lease, 10*time.Second),
+		large: semaphore.NewWeighted(inFlight), creating: semaphore.NewWeighted(mostCreating),
 		log: cmp.Or(cfg.Logger, slog.Default()).With("stream", cfg.Name),
 	}
 	if err := r.open(ctx, cfg.Replicas, split(cfg.MaxBytes)); err != nil {

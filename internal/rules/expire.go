@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"math"
 	"time"
 
 	"github.com/joinery/joinery/internal/clock"
@@ -10,7 +9,6 @@ import (
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/stats"
-	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -73,9 +71,6 @@ type lifetime struct {
 	aged     bool         // an ageQueue has its values
 }
 
-// expirer does the tasks of all the Expire rules of a selector.
-type expirer struct{ e *engine.Engine }
-
 // Attach implements engine.Rule.
 func (r *Expire) Attach(in *engine.Input) {
 	e := in.Engine()
@@ -107,17 +102,8 @@ func (x *expiry) cover(h *engine.Hooks) {
 	})
 	if x.At != nil {
 		l.naming = append(l.naming, x)
-		h.AdmitFirst() // its deadline may have passed before it came
-		if len(l.naming) == 1 && l.clock.MayPostpone() {
-			h.OnArrival(l.expireIfPast)
-		}
-		if len(l.naming) == 1 && l.clock.IsEvent() {
-			h.Screen(func(c Cell) (engine.Handler, bool) {
-				if !h.HasNoSpan(c) {
-					return nil, false
-				}
-				return l.queueOf(c).expire(c), true
-			})
+		if len(l.naming) == 1 {
+			l.watchForLate(h)
 		}
 	} else if l.shortest == nil || x.After < l.shortest.After {
 		l.shortest = x
@@ -125,6 +111,22 @@ func (x *expiry) cover(h *engine.Hooks) {
 	if l.shortest != nil && len(l.naming) > 0 && !l.aged && x.all.in.KeepsStats() {
 		l.aged = true
 		h.Track(hook.Admitted, x.all.agesOn(l.clock))
+	}
+}
+
+// watchForLate keeps a value from matching if the deadline that it names passed before it came.
+func (l *lifetime) watchForLate(h *engine.Hooks) {
+	h.AdmitFirst()
+	if l.clock.MayPostpone() {
+		h.OnArrival(l.expireIfPast)
+	}
+	if l.clock.IsEvent() { // which may lag, and must not decide
+		h.Screen(func(c Cell) (engine.Handler, bool) {
+			if !h.HasNoSpan(c) {
+				return nil, false
+			}
+			return l.queueOf(c).expire(c), true
+		})
 	}
 }
 
@@ -276,14 +278,6 @@ func (q *expiryQueue) add(c Cell) {
 	}
 }
 
-// firstBegan returns when the first value of a queue began to wait, if it has any.
-func firstBegan(k *clock.Clock, order *index.Order, q *index.Queue) (at clock.Instant, waits bool) {
-	if q.Empty() {
-		return at, false
-	}
-	return k.Began(order.First(q)), true
-}
-
 // Next implements engine.Alarm.
 func (q *expiryQueue) Next() (d clock.Deadline, has bool) {
 	if q.queue.Empty() {
@@ -296,101 +290,3 @@ func (q *expiryQueue) Next() (d clock.Deadline, has bool) {
 func (q *expiryQueue) OnDue() engine.Handler { return q.expire(q.order.First(&q.queue)) }
 
 func (x *expiry) expire(c Cell) engine.Handler { return x.all.in.Hand(watch.Expired, c, x.Handler) }
-
-// An ageQueue shows the stats the longest wait of the values that both an Expire and an ExpireAt
-// cover. The queue that such a value is in may be in order of named deadlines, and cannot.
-type ageQueue struct {
-	clock  *clock.Clock
-	queue  index.Queue
-	order  index.Order
-	oldest stats.Oldest
-}
-
-func (all *expiries) agesOn(k *clock.Clock) *ageQueue {
-	if q := all.ages[k.Number()]; q != nil {
-		return q
-	}
-	q := &ageQueue{clock: k}
-	q.order.Lists = &all.in.Pool().Column(nil).Lists
-	q.order.Less = func(a, b Cell) bool { return k.Began(a).Before(k.Began(b)) }
-	q.oldest = all.in.ReportOldest(k, func() (clock.Instant, bool) { return firstBegan(k, &q.order, &q.queue) })
-	all.ages[k.Number()] = q
-	return q
-}
-
-// Add implements hook.Tracker.
-func (q *ageQueue) Add(c Cell) {
-	q.order.Add(&q.queue, c)
-	q.oldest.Changed(true)
-}
-
-// Remove implements hook.Tracker.
-func (q *ageQueue) Remove(c Cell) {
-	q.order.Remove(&q.queue, c)
-	q.oldest.Changed(!q.queue.Empty())
-}
-
-// expireAhead lets the values of a full source, whose own stamps cannot move the event
-// clock, expire by the time of the others. Without it the source would stay full.
-func (x *expirer) expireAhead() (h engine.Handler, progress bool) {
-	source, now := x.e.Watermark().Wedged()
-	if source == nil {
-		return nil, false
-	}
-	all := scope.Find[expiries](x.e.Inputs[source.Number].Scope())
-	if all == nil {
-		return nil, false
-	}
-	var first *expiryQueue
-	due := clock.ValueDeadline(now, math.MaxUint64)
-	for _, q := range all.queues {
-		if d, has := q.Next(); has && q.clock == &source.Clock && d.Before(due) {
-			first, due = q, d
-		}
-	}
-	if first == nil {
-		return nil, false
-	}
-	return first.OnDue(), false
-}
-
-// expireSuspect takes a value that makes user code panic, once its time is up. It could
-// never get as far as a queue, and would otherwise stop every selector for good.
-func (x *expirer) expireSuspect() (h engine.Handler, progress bool) {
-	for i := range x.e.Inputs {
-		in := &x.e.Inputs[i]
-		all := scope.Find[expiries](in.Scope())
-		if all == nil {
-			continue
-		}
-		c := in.Suspect()
-		if c == 0 {
-			continue
-		}
-		wait := in.StuckWait(c)
-		var longest *expiry
-		longestLate := time.Duration(-1)
-		for _, rule := range all.rules {
-			if late := rule.lateness(c, wait); late > longestLate && rule.View.MayHave(c) {
-				longest, longestLate = rule, late
-			}
-		}
-		if longest != nil {
-			return longest.expire(c), false
-		}
-	}
-	return nil, false
-}
-
-// lateness returns for how long the rule has been due for a suspect. It is negative if the
-// rule is not, or that cannot be told.
-func (x *expiry) lateness(c Cell, wait clock.StuckWait) time.Duration {
-	if x.At == nil {
-		return wait.Beyond(x.After)
-	}
-	var at time.Time
-	if !x.View.AllowsType(x.all.in.TypeOf(c)) || !store.Survives(func() { at = x.At(c) }) || at.IsZero() {
-		return -1
-	}
-	return wait.Past(at)
-}

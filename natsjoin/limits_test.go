@@ -32,11 +32,17 @@ func TestTheMostPartitions(t *testing.T) {
 	r := rigAt(t, newServer(t).ClientURL(), cfg)
 	r.flood(20_000, func(i int) event { return bid{fields{Key: strconv.Itoa(i)}} })
 	require.Len(t, r.sent, 1024)
+	creations := &creationCounter{JetStream: r.js}
+	var err error
+	r.stream, err = natsjoin.Open(t.Context(), creations, cfg)
+	require.NoError(t, err)
 	stop := r.start(trader())
 	require.Equal(t, 20_000, r.settle())
 	require.NotContains(t, log.String(), "reading slowly")
 	stop()
 	require.Zero(t, r.info("MARKET").State.Consumers)
+	require.Positive(t, creations.most)
+	require.LessOrEqual(t, creations.most, 32, "a server that is asked for more at once answers too late")
 }
 
 // A creationCounter notes how many consumers are being asked for at once.
@@ -67,25 +73,6 @@ func (s countedStream) CreateConsumer(ctx context.Context, cfg jetstream.Consume
 	s.counter.add(1)
 	defer s.counter.add(-1)
 	return s.Stream.CreateConsumer(ctx, cfg)
-}
-
-func TestConsumersAreAskedForAFewAtATime(t *testing.T) {
-	long(t)
-	cfg := config(128)
-	cfg.Lease = 10 * time.Second
-	r := rigAt(t, newServer(t).ClientURL(), cfg)
-	counter := &creationCounter{JetStream: r.js}
-	var err error
-	r.stream, err = natsjoin.Open(t.Context(), counter, cfg)
-	require.NoError(t, err)
-	r.flood(2000, func(i int) event { return bid{fields{Key: strconv.Itoa(i)}} })
-
-	stop := r.start(trader())
-	require.Equal(t, 2000, r.settle())
-	stop()
-
-	assert.Positive(t, counter.most)
-	assert.LessOrEqual(t, counter.most, 32)
 }
 
 func TestFewerConsumersThanPartitions(t *testing.T) {

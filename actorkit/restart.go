@@ -14,8 +14,8 @@ import (
 // with that error. Messages that a failed handler had taken are not retried; all
 // others still wait.
 //
-// A message on whose arrival a filter, key, stamp or guard panics in two runs in a
-// row is set aside for [Actor.Leftovers], and the second failure is not counted.
+// A message on whose arrival a filter, key, stamp, weight or guard panics in two runs
+// in a row is set aside for [Actor.Leftovers], and the second failure is not counted.
 //
 // The children of the failed run end first. They must not wait for their parent
 // meanwhile, so [Ask] and [Ref.SendWait] return [ErrStopped] to a caller whose context

@@ -349,3 +349,58 @@ func TestAValueThatIsDueByItsOwnStampExpiresThoughTheClockLags(t *testing.T) {
 		assert.Equal(t, []int{10, 11}, expired)
 	}
 }
+
+// panicsOnCall returns a function that panics the nth time.
+func panicsOnCall(n int) func() {
+	return func() {
+		if n--; n == 0 {
+			panic("trap")
+		}
+	}
+}
+
+func TestAnArrivalThatMeetsAPanicHasItsTurnBeforeItsGroupGoes(t *testing.T) {
+	var pairs, groups [][]int
+	s, mayPanic := join.Mailbox[int](), panicsOnCall(3) // the events are two arrivals and a match
+	selector := mustNew(t,
+		join.On(join.Times(2, s)).Do(into(&pairs)),
+		s.Stamp(second), s.Batch(9, time.Second, into(&groups)),
+		join.Watch(func(join.Event) { mayPanic() }),
+	)
+	s.Put(5)
+	s.Put(1) // its group is due at once
+	require.PanicsWithValue(t, "trap", func() { settle(t, selector) })
+	settle(t, selector)
+
+	assert.Equal(t, [][]int{{5, 1}}, pairs)
+	assert.Empty(t, groups)
+}
+
+func TestAStampThatPanicsOnceStillMovesTheClock(t *testing.T) {
+	for call := 1; call <= 2; call++ {
+		s, mayPanic := join.Mailbox[int](), panicsOnCall(call)
+		stamp := func(v int) time.Time { mayPanic(); return time.Unix(int64(v), 0) }
+		selector := mustNew(t, join.On(s).Do(ignore), s.Stamp(stamp), s.Tolerate(join.Tolerance{Ahead: time.Hour}))
+		s.Put(5)
+		require.PanicsWithValue(t, "trap", func() { settle(t, selector) })
+		settle(t, selector)
+
+		now, _ := selector.Clock()
+		assert.Equal(t, time.Unix(5, 0), now)
+	}
+}
+
+func TestAValueThatIsGoneAndOverdueExpiresUnderPriorityToo(t *testing.T) {
+	var expired []int
+	s := join.Mailbox[int]()
+	selector := mustNew(t,
+		join.On(s).Do(ignore), s.Priority(cmp.Compare[int]), s.Discard(func(int) bool { return true }),
+		s.ExpireAt(func(int) time.Time { return time.Unix(1, 0) }, into(&expired)),
+	)
+	s.Put(1)
+	settle(t, selector)
+	s.PutNow(2)
+	settle(t, selector)
+
+	assert.Equal(t, []int{1, 2}, expired)
+}

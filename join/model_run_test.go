@@ -149,6 +149,9 @@ func (m *model) isNew(seen map[string]bool) bool {
 func (m *model) recoveries() []*model {
 	after := m.clone()
 	after.log = after.log[1:]
+	if t := after.current; !t.isZero() && (t.promotion || !after.everOffered[t.id]) { // it has its turn again
+		after.again = t
+	}
 	after.resume(after.modelCases)
 	after.beginWaits()
 	all := []*model{after}

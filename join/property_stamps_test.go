@@ -49,22 +49,27 @@ func (r *modelRules) goByStamps(keepDeadlines bool) {
 	if r.limit > 0 {
 		r.limit, r.secondLimit = 1000, 0
 	}
-	if keepDeadlines {
-		r.evict, r.secondEvict, r.priority, r.secondPriority = 0, 0, nil, false
-	} else {
-		r.expire, r.secondExpire, r.expireAt = 0, 0, false
+	if !keepDeadlines {
+		r.dropDeadlines()
+		return
 	}
+	r.evict, r.secondEvict, r.priority, r.secondPriority = 0, 0, nil, false
 	for _, b := range r.groups() {
 		b.form = asGroup
-		switch {
-		case !keepDeadlines:
-			b.wait, b.gap, b.window, b.n = 0, 0, 0, max(b.n, 2)
-		case r.expire > 0 || r.expireAt:
+		if r.expire > 0 || r.expireAt {
 			b.n, b.weight = 0, 0
 			if !b.timed() {
 				b.gap = 1
 			}
 		}
+	}
+}
+
+func (r *modelRules) dropDeadlines() {
+	r.expire, r.secondExpire, r.expireAt = 0, 0, false
+	for _, b := range r.groups() {
+		b.wait, b.gap, b.window = 0, 0, 0
+		b.form, b.n = asGroup, max(b.n, 2)
 	}
 }
 

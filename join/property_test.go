@@ -231,6 +231,39 @@ func TestResumingIsLikeArriving(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, seed uint64) { require.Equal(t, play(t, seed, false), play(t, seed, true)) })
 }
 
+func TestAPanicThatDoesNotRecurChangesNoOutcome(t *testing.T) {
+	// Deadlines that have passed would go before the work that a panic has cut short.
+	restrict := func(r *modelRules) { r.silent = 0; r.dropDeadlines() }
+	// A value that was sent leaves even if a comparison panics, and the next is then not promoted.
+	sendsByPriority := func(r modelRules) bool { return r.priority != nil && len(r.sends) > 0 }
+	play := func(t *testing.T, seed uint64, panics bool) (outcome []string) {
+		synctest.Test(t, func(t *testing.T) {
+			tr := newTrialOfFreeSends(t, seed, restrict)
+			for tr.hasLongSteps() || slices.ContainsFunc(tr.current.described.rules[:], sendsByPriority) {
+				tr = newTrialOfFreeSends(t, tr.Uint64(), restrict)
+			}
+			t.Log(describeCases(tr.current.described, modelSources))
+			tr.panicsAnywhere = true
+			for tr.poll() { // the first values of Values
+			}
+			for range 80 {
+				tr.step(true)
+				if calls := tr.IntN(20); panics {
+					tr.trap.Store(int64(calls))
+				}
+				for again := true; again; {
+					ran, caught, _ := catchTrap(tr.current.Poll)
+					again = ran || caught
+				}
+				tr.trap.Store(0)
+			}
+			outcome = only(tr.outcome(), func(line string) bool { return !strings.HasPrefix(line, "watcher") })
+		})
+		return outcome
+	}
+	forEachSeed(t, func(t *testing.T, seed uint64) { require.Equal(t, play(t, seed, false), play(t, seed, true)) })
+}
+
 func drawn[T any](n int, draw func() T) (vs []T) {
 	for range n {
 		vs = append(vs, draw())

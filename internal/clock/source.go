@@ -109,15 +109,12 @@ func (s *Source) Stamp(c index.Cell) Instant { return (*s.stamps)[c] }
 // far ahead of the wall clock. It reports whether it did.
 // The stamp is read again, since the clock shows it with the user's location.
 func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
-	st := s.Clock.store
-	unseen := st.Seq[c] > s.Seen
-	if unseen && (!st.MayHaveOvertaken(c) || st.TurnOf(c).Before >= st.Seq[c]) { // else older ones are to come
-		s.Seen = st.Seq[c]
-	}
 	if s.Delivered && !s.at.Add(s.Late).Before(s.Stamp(c)) {
+		s.see(c)
 		return false
 	}
-	stamp := read(c)
+	stamp := read(c) // if this panics, the stamp has not been seen
+	unseen := s.see(c)
 	// A stamp that an earlier selector refused as too far ahead stays refused, though wall
 	// time may have caught up with it.
 	if s.Ahead > 0 && (!unseen || s.isAhead(stamp)) {
@@ -131,6 +128,16 @@ func (s *Source) Count(c index.Cell, read func(index.Cell) time.Time) bool {
 	s.setTime()
 	s.watermark.update()
 	return true
+}
+
+// see notes that the stamp of a value has been looked at, and reports whether that is the first time.
+func (s *Source) see(c index.Cell) bool {
+	st := s.Clock.store
+	unseen := st.Seq[c] > s.Seen
+	if unseen && (!st.MayHaveOvertaken(c) || st.TurnOf(c).Before >= st.Seq[c]) { // else older ones are to come
+		s.Seen = st.Seq[c]
+	}
+	return unseen
 }
 
 func (s *Source) isAhead(stamp time.Time) bool {

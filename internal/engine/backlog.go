@@ -4,6 +4,8 @@ package engine
 // comes before all of it. Nothing is received until they have all been offered.
 
 import (
+	"math"
+
 	"github.com/joinery/joinery/internal/backlog"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
@@ -97,12 +99,16 @@ func (e *Engine) offerReleased(stored store.Ref) Handler {
 	}
 	cls := in.classOf(c)
 	// Its stamp has counted, it has passed the screens, and the deadlines have just run.
-	if !cls.mayHold || (*in.eligible)[c] || cls.hooks.IsHeld(c) || len(cls.hooks.Checks) > 0 && in.DismissIfGone(c) {
+	if !cls.mayHold || (*in.eligible)[c] || cls.hooks.IsHeld(c) {
+		return nil
+	}
+	e.inTurn = Ref{Value{in, c}, stored.Seq}
+	if len(cls.hooks.Checks) > 0 && in.DismissIfGone(c) {
 		return nil
 	}
 	e.urgent = true
 	h := in.offer(c, cls)
-	e.blamed.Cell, e.urgent = 0, false
+	e.endTurn(h)
 	if h == nil || e.retry.In != nil {
 		e.backlog.NotePromoted(stored)
 	}
@@ -115,17 +121,25 @@ func (e *Engine) offerIfPresent(r Ref, urgent bool) Handler {
 		return nil
 	}
 	in := r.In
-	e.blamed, e.urgent, e.wasPutOff = r.Value, urgent, false
+	e.inTurn, e.blamed, e.urgent, e.wasPutOff = r, r.Value, urgent, false
 	cls := in.admitStored(r.Cell)
 	h, stopped := in.screen(r.Cell, cls)
 	if !stopped {
 		h = in.offer(r.Cell, cls)
 	}
-	e.blamed.Cell, e.urgent = 0, false
+	e.endTurn(h)
 	if !e.wasPutOff {
 		in.NoteOffered(r.seq)
 	}
 	return h
+}
+
+// endTurn is called with the result of an offer. A value that a handler is to take may yet meet a panic.
+func (e *Engine) endTurn(h Handler) {
+	e.blamed.Cell, e.urgent = 0, false
+	if h == nil {
+		e.inTurn.seq = math.MaxUint64 // which no value has
+	}
 }
 
 // putOff has a value offered again after the deadlines that have passed. One that was not urgent

@@ -95,6 +95,7 @@ type state struct {
 	leaving *removal // what Consume will remove
 	blamed  Value    // the one to blame if user code panics now; none if its cell is 0
 	retry   Ref      // the value to offer before any other
+	inTurn  Ref      // the value of the backlog that is being offered, until it has stayed or left
 	overrun *Input   // one that has reached the default bound
 
 	urgent     bool // the value that is being offered follows from a handler

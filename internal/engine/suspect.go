@@ -3,6 +3,9 @@ package engine
 // What a panic in user code leaves behind. Package store says what a suspect is.
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -17,6 +20,9 @@ func (e *Engine) Abort() {
 			in.commit()
 		}
 	}
+	if r, isPromoted := e.interrupted(); e.retry.In == nil && r.Present() && (isPromoted || !r.In.WasOffered(r.Cell)) {
+		e.needBacklog().PutBack(r.stored(), isPromoted) // so that the next engine gives it that turn again
+	}
 	in, c := e.blamed.In, e.blamed.Cell
 	if c == 0 || in.Seq[c] == 0 { // no value is to blame, or it left before the panic
 		return
@@ -26,6 +32,21 @@ func (e *Engine) Abort() {
 		now = e.wall.Now()
 	}
 	in.Blame(c, now)
+}
+
+// interrupted returns the value whose turn a panic has cut short. There may be none.
+func (e *Engine) interrupted() (r Ref, isPromoted bool) {
+	if r := e.inTurn; r.Present() {
+		return r, r.In.phaseOf(r.Cell) == hook.Settled
+	}
+	for i := range e.Inputs {
+		in, seq := &e.Inputs[i], e.numbers.Last
+		cls := cmp.Or(in.sole, in.latest) // the arrival may have none of its own yet
+		if seq > in.stored && seq == in.Newest() && seq != in.Note().Arrival && (cls == nil || cls.settled < seq) {
+			return Ref{Value{in, Cell(max(slices.Index(in.Seq, seq), 0))}, seq}, false
+		}
+	}
+	return r, false
 }
 
 // Suspect returns the value that keeps the input's others from being offered, or 0. One that a

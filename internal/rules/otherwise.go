@@ -16,15 +16,17 @@ type Otherwise struct {
 
 // Attach implements engine.Rule.
 func (r *Otherwise) Attach(in *engine.Input) {
-	take := func(c Cell) (engine.Handler, bool) {
-		if in.DismissIfGone(c) {
-			return nil, true
-		}
-		return in.Hand(watch.Refused, c, r.Handler), true
-	}
 	in.Cover(engine.Cover{
 		View:   r.View,
 		Traits: hook.Takes | hook.Fallback,
-		Attach: func(h *engine.Hooks) { h.Screen(take) },
+		Attach: func(h *engine.Hooks) { h.Screen(func(c Cell) (engine.Handler, bool) { return r.take(in, c), true }) },
 	})
+}
+
+// take lets the checks go first, and returns nil if they drop the value.
+func (r *Otherwise) take(in *engine.Input, c Cell) engine.Handler {
+	if in.DismissIfGone(c) {
+		return nil
+	}
+	return in.Hand(watch.Refused, c, r.Handler)
 }

@@ -128,7 +128,7 @@ func (p *priority) leaveOutside(c Cell) bool {
 func (es *entrants) contend() (h engine.Handler, progress bool) {
 	for ; es.Len() > 0; progress = true {
 		v := es.Pop()
-		if !v.Present() || v.In.DismissIfGone(v.Cell) || v.In.HooksOf(v.Cell).IsOverdue(v.Cell) && !v.In.WasOffered(v.Cell) {
+		if !v.Present() || v.In.HooksOf(v.Cell).IsOverdue(v.Cell) && !v.In.WasOffered(v.Cell) || v.In.DismissIfGone(v.Cell) {
 			continue
 		}
 		v.In.Accuse(v.Cell)

@@ -100,10 +100,13 @@ func (f *family) tell(order func(*child)) <-chan struct{} {
 	return f.empty
 }
 
-// dismiss cancels the children, and returns what tell does.
-func (f *family) dismiss() <-chan struct{} {
+// dismiss cancels the children, and returns what tell does. It calls warn before each.
+func (f *family) dismiss(warn func()) <-chan struct{} {
 	defer f.cancel()
-	return f.tell(func(c *child) { c.cancel() })
+	return f.tell(func(c *child) {
+		warn()
+		c.cancel()
+	})
 }
 
 // end gives the children some time to finish, cancels the rest and waits for them.
@@ -113,7 +116,7 @@ func (f *family) end(linger time.Duration) {
 			await(f, empty, linger)
 		}
 	}
-	if empty := f.dismiss(); empty != nil {
+	if empty := f.dismiss(func() {}); empty != nil {
 		<-empty
 	}
 }

@@ -3,6 +3,7 @@ package actorkit
 import (
 	"context"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -122,8 +123,8 @@ func (r *restarts) relapsed(notes *store.Notes) bool {
 // prepare ends the children of the failed run, and pauses. It is cut short by ctx.
 func (r *restarts) prepare(ctx context.Context) error {
 	s := r.current.Load()
-	if empty := s.dismiss(); empty != nil {
-		close(s.failed)
+	// A child may ask as soon as it is cancelled, and must then see that the run has failed.
+	if empty := s.dismiss(sync.OnceFunc(func() { close(s.failed) })); empty != nil {
 		if await(ctx, empty, patience) {
 			close(s.overdue)
 		}

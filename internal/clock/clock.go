@@ -62,6 +62,14 @@ func (k *Clock) prepareBegan(c index.Cell) Instant {
 	return k.Began(c)
 }
 
+// Noted is Began for a value that it has been called for, and is small enough to inline.
+func (k *Clock) Noted(c index.Cell) Instant {
+	if k.IsEvent() {
+		return k.event.Stamp(c)
+	}
+	return WallInstant(k.store.Since[c])
+}
+
 // HasBegun reports whether the wait of a value that was taken over has run in an earlier selector.
 func (k *Clock) HasBegun(c index.Cell) bool {
 	if k.IsEvent() {
@@ -106,15 +114,6 @@ func (k *Clock) Arm(t *Timer, d Deadline) {
 		k.event.watermark.arm(t, d)
 	} else {
 		k.wall.arm(t, d)
-	}
-}
-
-// Disarm takes a timer off the clock, if it is on it.
-func (k *Clock) Disarm(t *Timer) {
-	if k.IsEvent() {
-		k.event.watermark.timers.Remove(t)
-	} else {
-		k.wall.timers.Remove(t)
 	}
 }
 

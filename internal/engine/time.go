@@ -16,8 +16,8 @@ import (
 // An Alarm is what a rule's timer must have.
 type Alarm interface {
 	clock.Alarm
-	// OnDue is called when the timer is due. It must disarm the timer, or return a handler
-	// whose running will move the deadline.
+	// OnDue is called when the timer is due. It must move the deadline, or return a handler
+	// whose running will.
 	OnDue() Handler
 }
 

@@ -97,7 +97,7 @@ type part struct {
 	timeline.Line
 	order *timeline.Order
 	pile  *pile
-	timer clock.Timer
+	timer clock.Timer // it stays set when the values have gone, which spares the next group setting it
 
 	// The oldest value of the first group, if the line is shuffled, for as long as this is the deadline.
 	oldest   engine.Ref
@@ -248,10 +248,9 @@ func (g *grouper) join(place **pile, c Cell) *pile {
 	if t.order == nil || g.hasBothClocks() {
 		t = p.partFor(c)
 	}
-	if p.early > 0 { // those may be newer
-		t.Shuffle()
-	}
-	if t.order.Add(&t.Line, c) {
+	// Only a value that came early can be newer than this one, which may then be the oldest of the first group.
+	mayBeOldest := p.early > 0 && t.order.ShuffleUnlessNewest(&t.Line, c)
+	if t.order.Add(&t.Line, c) || mayBeOldest {
 		t.arm()
 	}
 	return p
@@ -300,9 +299,6 @@ func (p *pile) drop(c Cell) {
 		t = p.partFor(c)
 	}
 	t.order.Remove(&t.Line, c)
-	if t.Head == 0 {
-		t.order.Clock.Disarm(&t.timer)
-	}
 	if p.anyEarly > 0 && p.endEarly(c) {
 		p.early--
 	} else {
@@ -320,17 +316,12 @@ func (p *pile) drop(c Cell) {
 
 // clear drops all the values of a pile that has none early.
 func (p *pile) clear(values []engine.Handle) {
-	p.first.clear()
-	if p.second != nil {
-		p.second.clear()
+	p.first.order.Clear(&p.first.Line)
+	if t := p.second; t != nil {
+		t.order.Clear(&t.Line)
 	}
 	p.roster.removeAll(values)
 	p.byKey.Vacate(Cell(values[0]))
 	p.load = load{}
 	p.round++
-}
-
-func (t *part) clear() {
-	t.order.Clear(&t.Line)
-	t.order.Clock.Disarm(&t.timer)
 }

@@ -98,10 +98,13 @@ func (g *grouper) addTo(l *load, c Cell) bool {
 	return l.n == 1 || !isComplete && l.weight <= g.most
 }
 
-// arm is called when the deadline may have got earlier. The clock will ask for its place among
-// others of that instant.
+// arm is called when the deadline may have got earlier, or the oldest value older.
 func (t *part) arm() {
-	t.order.Clock.Arm(&t.timer, clock.GroupDeadline(t.order.Deadline(&t.Line), store.Turn{}))
+	var oldest store.Turn // that of a shuffled line takes long to find, so the clock asks when it is due
+	if !t.Shuffled() {
+		oldest = t.pile.all.in.TurnOf(t.Head)
+	}
+	t.order.Clock.Arm(&t.timer, clock.GroupDeadline(t.order.Deadline(&t.Line), oldest))
 }
 
 // recheckGap is called when values have left, which may have been those that kept a gap from opening.
@@ -118,6 +121,9 @@ func (p *pile) recheckGap() {
 
 // Next implements engine.Alarm.
 func (t *part) Next() (d clock.Deadline, has bool) {
+	if t.Head == 0 {
+		return d, false
+	}
 	in, at := t.pile.all.in, t.order.Deadline(&t.Line)
 	switch {
 	case !t.Shuffled():

@@ -34,7 +34,8 @@ type Order struct {
 	older   func(a, b Cell) bool
 	timed   bool // there is a bound, and so each line that has a value has a deadline
 	sorts   bool // it is timed, or Sort has been called; else the values stay in the order added
-	hasGaps bool // a gap cuts a group
+	cuts    bool // a bound may leave values out of the first group
+	hasGaps bool // a gap is such a bound
 	lists   *index.Lists
 	tree    index.Tree
 	gaps    index.Order
@@ -50,8 +51,7 @@ type Line struct {
 	gaps      index.Queue   // the values that a gap follows
 }
 
-// Shuffle must be called before a value is added that is not the newest.
-func (l *Line) Shuffle() { l.shuffled, l.latest = true, clock.FarOff }
+func (l *Line) shuffle() { l.shuffled, l.latest = true, clock.FarOff }
 
 // Shuffled reports whether the values may not be in order of age.
 func (l *Line) Shuffled() bool { return l.shuffled }
@@ -60,16 +60,26 @@ func (l *Line) Shuffled() bool { return l.shuffled }
 // at one instant, and pool lends what else it needs.
 func NewOrder(k *clock.Clock, b Bounds, older func(a, b Cell) bool, lists *index.Lists, pool *index.Pool) *Order {
 	o := &Order{Clock: k, bounds: b, older: older, timed: b.IsTimed(), sorts: b.IsTimed(), lists: lists}
+	o.cuts = b.Window > 0 || k.IsEvent() && o.timed
 	o.hasGaps = k.IsEvent() && b.Gap > 0
 	if o.hasGaps {
 		o.gaps.Lists = &pool.Column(nil).Lists
-		o.gaps.Less = func(a, b Cell) bool { return k.Began(a).Before(k.Began(b)) }
+		o.gaps.Less = func(a, b Cell) bool { return k.Noted(a).Before(k.Noted(b)) }
 	}
 	return o
 }
 
 // Sort has the values sorted even if there is no bound.
 func (o *Order) Sort() { o.sorts = true }
+
+// ShuffleUnlessNewest must be called before a value is added that may not be the newest of its line.
+// It returns what Shuffled then does.
+func (o *Order) ShuffleUnlessNewest(l *Line, c Cell) bool {
+	if l.Head != 0 && o.older(c, o.lists.Last(l.Head)) {
+		l.shuffle()
+	}
+	return l.shuffled
+}
 
 // Add adds a value, and reports whether that may have brought the deadline forward.
 func (o *Order) Add(l *Line, c Cell) (sooner bool) {
@@ -80,7 +90,7 @@ func (o *Order) Add(l *Line, c Cell) (sooner bool) {
 	began := o.Clock.Began(c)
 	switch {
 	case l.Head == 0:
-		l.latest, l.shuffled = began, false
+		l.latest = began
 		if o.timed {
 			o.Clock.Timed++
 		}
@@ -101,7 +111,7 @@ func (o *Order) insert(l *Line, c Cell, began clock.Instant) {
 	o.lists.InsertAfter(&l.Head, prev, c)
 	next := o.lists.Next(l.Head, c)
 	if next != 0 {
-		l.Shuffle()
+		l.shuffle()
 	} else if !l.shuffled {
 		l.latest = began
 	}
@@ -125,7 +135,7 @@ const nearEnd = 8
 // placeFor returns the value after which a new one goes, or 0.
 func (o *Order) placeFor(l *Line, c Cell, began clock.Instant) Cell {
 	goesBefore := func(other Cell) bool {
-		at := o.Clock.Began(other)
+		at := o.Clock.Noted(other)
 		return began.Before(at) || began == at && o.older(c, other)
 	}
 	if l.root == 0 {
@@ -136,7 +146,7 @@ func (o *Order) placeFor(l *Line, c Cell, began clock.Instant) Cell {
 			}
 			prev = o.lists.Prev(l.Head, prev)
 		}
-		l.Shuffle()
+		l.shuffle()
 		for other := l.Head; other != 0; other = o.lists.Next(l.Head, other) {
 			o.tree.Insert(&l.root, other, func(Cell) bool { return false })
 		}
@@ -146,7 +156,7 @@ func (o *Order) placeFor(l *Line, c Cell, began clock.Instant) Cell {
 
 // isGap reports whether there is one between two neighbours, either of which may be 0.
 func (o *Order) isGap(a, b Cell) bool {
-	return a != 0 && b != 0 && !o.Clock.Began(b).Before(o.Clock.Began(a).Add(o.bounds.Gap))
+	return a != 0 && b != 0 && !o.Clock.Noted(b).Before(o.Clock.Noted(a).Add(o.bounds.Gap))
 }
 
 // Remove takes a value out.
@@ -158,7 +168,7 @@ func (o *Order) Remove(l *Line, c Cell) {
 	if o.hasGaps {
 		prev, next := o.lists.Prev(l.Head, c), o.lists.Next(l.Head, c)
 		if next == 0 && !l.shuffled {
-			l.latest = o.Clock.Began(prev)
+			l.latest = o.Clock.Noted(prev)
 		}
 		if o.isGap(prev, c) {
 			o.gaps.Remove(&l.gaps, prev)
@@ -186,19 +196,19 @@ func (o *Order) Clear(l *Line) {
 
 // Deadline returns that of the first group of a line that is not empty.
 func (o *Order) Deadline(l *Line) clock.Instant {
-	at, first := clock.FarOff, o.Clock.Began(l.Head)
+	at := clock.FarOff
 	if o.bounds.Wait > 0 {
-		at = first.Add(o.bounds.Wait)
+		at = o.Clock.Noted(l.Head).Add(o.bounds.Wait)
 	}
 	if o.bounds.Window > 0 {
-		at = at.Min(o.windowEnd(l, first))
+		at = at.Min(o.windowEnd(l, o.Clock.Noted(l.Head)))
 	}
 	if o.bounds.Gap > 0 {
 		last := o.lists.Last(l.Head)
 		if !l.gaps.Empty() {
 			last = o.gaps.First(&l.gaps)
 		}
-		at = at.Min(o.Clock.Began(last).Add(o.bounds.Gap))
+		at = at.Min(o.Clock.Noted(last).Add(o.bounds.Gap))
 	}
 	return at
 }
@@ -213,13 +223,10 @@ func (o *Order) windowEnd(l *Line, t clock.Instant) clock.Instant {
 
 // IsOneGroup reports whether the first group of a line that is not empty has all its values.
 func (o *Order) IsOneGroup(l *Line) bool {
-	switch {
-	case o.Clock.IsEvent() && o.timed:
-		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.Deadline(l))
-	case o.bounds.Window > 0:
-		return o.Clock.Began(o.lists.Last(l.Head)).Before(o.windowEnd(l, o.Clock.Began(l.Head)))
+	if !o.cuts {
+		return true
 	}
-	return true
+	return l.gaps.Empty() && o.Clock.Noted(o.lists.Last(l.Head)).Before(o.endFrom(l, o.Clock.Noted(l.Head)))
 }
 
 // FirstGroup yields its values, earliest first, as if the line had none for which skip reports true.
@@ -232,8 +239,8 @@ func (o *Order) FirstGroup(l *Line, skip func(Cell) bool) iter.Seq[Cell] {
 			if skip(c) {
 				continue
 			}
-			if o.timed {
-				began := o.Clock.Began(c)
+			if o.cuts {
+				began := o.Clock.Noted(c)
 				if isFirst {
 					end, isFirst = o.endFrom(l, began), false
 				}

@@ -217,8 +217,7 @@ func (in *Input) Insert(byHandler bool) {
 	in.Last[store.ViaQueue] = e.numbers.Last
 	in.stored = e.numbers.Last
 	in.commit()
-	phase, _ := in.phases.At(in.Pool(), c, in.stored)
-	*phase = hook.Stored
+	in.setPhase(c, hook.Stored)
 	r := in.Ref(c).stored()
 	if byHandler {
 		e.needBacklog().PutNow(r, e.byDeadline)

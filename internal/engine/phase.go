@@ -23,15 +23,11 @@ func (in *Input) admit(c Cell, cls *class) {
 
 // admitStored returns the class of a waiting value, which it admits if need be.
 func (in *Input) admitStored(c Cell) *class {
-	if in.Seq[c] > in.stored {
-		return in.classOf(c)
-	}
-	phase := in.phaseAt(c)
-	if *phase != hook.Stored {
+	if in.Seq[c] > in.stored || in.storedPhase(c) != hook.Stored {
 		return in.classOf(c)
 	}
 	cls := in.classify(c)
-	*phase = hook.Admitted
+	in.setPhase(c, hook.Admitted)
 	in.admit(c, cls)
 	return cls
 }
@@ -75,11 +71,9 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	}
 	switch {
 	case seq <= in.stored:
-		phase := in.phaseAt(c)
-		if *phase == hook.Settled {
+		if !in.settleStored(c) {
 			return
 		}
-		*phase = hook.Settled
 	case seq > cls.settled:
 		cls.settled = seq
 	default: // it was held, and has been released
@@ -107,17 +101,15 @@ func (in *Input) tellEligible(c Cell, h *Hooks) {
 	}
 }
 
-// phaseAt returns where the phase of a waiting value up to in.stored is kept, until the next call.
-func (in *Input) phaseAt(c Cell) *hook.Phase {
-	phase, isNew := in.phases.At(in.Pool(), c, in.Seq[c])
-	if isNew {
-		*phase = hook.Stored
-		if in.Seq[c] > in.takenOver {
-			*phase = in.arrivalPhase(c)
-		}
-	}
-	return phase
+// settleStored marks a value up to in.stored as settled, and reports false if it was already.
+func (in *Input) settleStored(c Cell) bool {
+	was := in.storedPhase(c)
+	in.setPhase(c, hook.Settled)
+	return was != hook.Settled
 }
+
+// setPhase is for a waiting value up to in.stored.
+func (in *Input) setPhase(c Cell, p hook.Phase) { in.phases.Set(in.Pool(), c, in.Seq[c], p) }
 
 // phaseOf returns the phase of a waiting value, which is Settled for an eligible one too.
 func (in *Input) phaseOf(c Cell) hook.Phase {

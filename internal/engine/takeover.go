@@ -93,7 +93,7 @@ func (in *Input) admitTakenOver() {
 			begun = in.Stamps.Clock.HasBegun(c)
 		}
 		if h := cls.hooks; begun && h != nil && h.Resumer != nil && h.Resumer.Resume(c) {
-			*in.phaseAt(c) = hook.Resumed
+			in.setPhase(c, hook.Resumed)
 		}
 	}
 }

@@ -15,19 +15,15 @@ type mark struct {
 	phase Phase
 }
 
-// At returns the place for the phase of the value with a cell and a sequence number, in an array from
-// a pool. If that is new, the caller must fill it in.
-func (ps *Phases) At(pool *index.Pool, c Cell, seq uint64) (p *Phase, isNew bool) {
+// Set notes the phase of the value with a cell and a sequence number, in an array from a pool.
+func (ps *Phases) Set(pool *index.Pool, c Cell, seq uint64, p Phase) {
 	if ps.marks == nil {
 		ps.marks, ps.round = index.Array[mark](pool), pool.Round
 	}
-	m := index.At(ps.marks, c)
-	isNew = m.seq != seq || m.round != ps.round
-	m.seq, m.round = seq, ps.round
-	return &m.phase, isNew
+	*index.At(ps.marks, c) = mark{seq, ps.round, p}
 }
 
-// Of returns what is in that place for a value, if anything.
+// Of returns what has been set for a value, if anything.
 func (ps *Phases) Of(c Cell, seq uint64) (p Phase, found bool) {
 	if ps.marks == nil || int(c) >= len(*ps.marks) {
 		return 0, false

@@ -46,7 +46,12 @@ func (q *FIFO[T]) Pop() T {
 }
 
 // Items returns them all, oldest first. The next change invalidates them.
-func (q *FIFO[T]) Items() []T { return q.items[q.head:] }
+func (q *FIFO[T]) Items() []T {
+	if q.head == 0 { // as is usual, and slicing costs several times this test
+		return q.items
+	}
+	return q.items[q.head:]
+}
 
 // Delete removes the item that has i before it, in time linear in i.
 func (q *FIFO[T]) Delete(i int) {

@@ -96,18 +96,25 @@ func (st *Store) Lanes() []*Lane {
 		ls.all = []*Lane{{lists: &ls.lists}}
 	}
 	cells := make([]Cell, 0, st.Live)
-	for i := range st.Seq {
-		// Going round from Next gives the values oldest first, except for those that Next
-		// has stepped over. That leaves the sort little to do.
-		if c := (int(st.Next) + i) % len(st.Seq); st.Seq[c] != 0 {
-			cells = append(cells, Cell(c))
-		}
-	}
+	// Going round from Next gives the values oldest first, except for those that Next
+	// has stepped over. That leaves the sort little to do.
+	cells = appendUsed(cells, st.Seq, int(st.Next))
+	cells = appendUsed(cells, st.Seq[:st.Next], 0)
 	for _, c := range st.bySeq(cells) {
 		ls.add(st, c)
 	}
 	st.lanes = ls
 	return ls.all
+}
+
+// appendUsed appends the cells that have a value, from one of them on.
+func appendUsed(cells []Cell, seqs []uint64, from int) []Cell {
+	for i, seq := range seqs[from:] {
+		if seq != 0 {
+			cells = append(cells, Cell(from+i))
+		}
+	}
+	return cells
 }
 
 // Cells returns the waiting values of the lanes whose type is wanted, oldest first.

@@ -103,6 +103,9 @@ func (p *player) resume() {
 			if i == lastSource && mc.rules[0].limit == 0 && p.adds(4) {
 				r.limit = 2 + p.extra(3)
 			}
+			if p.dense {
+				p.condense(r)
+			}
 			if p.restrict != nil {
 				p.restrict(r)
 			}
@@ -147,6 +150,9 @@ func (p *player) drawPattern() (mp modelPattern) {
 			w.short, w.long = k&1 != 0, k&2 != 0
 		}
 		w.long = w.long || p.allKeyed
+		if p.dense {
+			w.source = 0
+		}
 		return w
 	}
 	for range 1 + p.draw(2) {

@@ -69,6 +69,9 @@ type player struct {
 	// does not change the meaning of a stored input that has none.
 	program, twists, extras []byte
 
+	// A dense player has all its cases on the first source, and its handlers put many values.
+	dense bool
+
 	using  join.Case
 	models []*model // the states that the selector may be in
 	story  []string // for the report of a failure
@@ -151,6 +154,7 @@ func play(t *testing.T, using join.Case, program, twists, extras []byte) {
 	}
 	m := &model{gone: p.gone, mismatches: map[int]string{}, age: map[int]uint64{}, modelTime: modelTime{since: map[int]int{}}}
 	m.follows, m.overtook, m.everOffered = map[int]bool{}, map[int]bool{}, map[int]bool{}
+	m.steppedBack, m.cameLate = map[int]bool{}, map[int]bool{}
 	p.outlets[0], m.outlets[0] = makeOutlet(p.chance(3))
 	p.outlets[1], m.outlets[1] = makeOutlet(p.adds(3))
 	p.makeSources(m)
@@ -269,7 +273,9 @@ func trapped[T, R any](p *player, f func(T) R) func(T) R {
 func (p *player) handle(what string, all, leaving []item) error {
 	p.write(fmt.Sprint(what, ids(all)))
 	p.handled = append(p.handled, ids(leaving)...)
-	if v, ok := leaving[0].offspring(p.now()); ok {
+	if p.dense {
+		p.putChildren(leaving[0])
+	} else if v, ok := leaving[0].offspring(p.now()); ok {
 		p.made = append(p.made, v.id)
 		p.sources[v.source].PutNow(v)
 	}

@@ -130,7 +130,12 @@ func (m *model) enter(v item) {
 // contend has the values of PutNow and those taken over enter, unless they are of no use.
 func (m *model) contend() bool {
 	m.entrants = only(m.entrants, func(v item) bool { return slices.Contains(m.waiting, v) })
-	m.entrants = only(m.entrants, func(v item) bool { return !m.overdue(v) && !m.over(v, v) || m.everOffered[v.id] })
+	for _, v := range m.entrants {
+		if _, known := m.cameLate[v.id]; !known {
+			m.cameLate[v.id] = (m.overdue(v) || m.over(v, v)) && !m.everOffered[v.id]
+		}
+	}
+	m.entrants = only(m.entrants, func(v item) bool { return !m.cameLate[v.id] })
 	moves := firstOfEachSource(only(m.entrants, m.isGone), func(m *model, v item) { m.discard(v) })
 	if len(m.entrants) == 0 || m.anyOf(moves) {
 		return len(moves) > 0

@@ -21,6 +21,7 @@ type item struct {
 	stamp      int  // in seconds, as all times are
 	born       int  // in wall time
 	twin       bool // it is put as a twin
+	ancestors  int  // how many handlers it follows from, if it may have offspring too
 }
 
 // A twin is the second type of value in the last source, whose own type is an interface.
@@ -49,10 +50,22 @@ func (v item) named(stamped bool) (at int, ok bool) {
 	return v.born + v.n - 2, v.n%4 != 0
 }
 
-// Some handlers put a value with PutNow, and some switch the condition of While.
+// Some handlers put a value with PutNow, and some switch the condition of While. Some of those values
+// have a stamp that may make a deadline due, and offspring of their own.
 func (v item) offspring(now int) (item, bool) {
 	child := item{id: -v.id, source: v.id % modelSources, n: (v.n + 3) % 10, stamp: v.stamp, born: now}
-	return child, !v.isSignal() && v.id > 0 && v.id%7 == 0
+	later := min(v.stamp+3, farAhead)
+	switch {
+	case v.isSignal():
+		return child, false
+	case v.id < 0:
+		child.id, child.source, child.stamp, child.ancestors = v.id-1000, v.source, later, v.ancestors+1
+		return child, v.ancestors == 1 || v.ancestors == 2
+	case v.id%7 == 3:
+		child.source, child.stamp, child.ancestors = v.source, later, 1
+		return child, true
+	}
+	return child, v.id%7 == 0
 }
 
 func (v item) switches() bool { return !v.isSignal() && v.id%11 == 0 }

@@ -27,9 +27,11 @@ type modelOrder struct {
 	order       []modelTurn  // the turns of the waiting values, past and to come
 	follows     map[int]bool // the value follows from a handler, and does not wait in line
 	overtook    map[int]bool // and some value was in line then
+	steppedBack map[int]bool // but it waits in line after all, until its turn
 	everOffered map[int]bool
-	hadSends    bool // the last selector had a SendTo
-	putOff      item // an arrival that has stepped back for a deadline
+	cameLate    map[int]bool // whether its time was up when it first could compete under a Priority
+	hadSends    bool         // the last selector had a SendTo
+	putOff      item         // an arrival that has stepped back for a deadline
 
 	current  modelTurn // the value that is having its turn
 	isUrgent bool      // it does not come from the line
@@ -40,21 +42,20 @@ type modelOrder struct {
 	again                 modelTurn
 	prompt, put, promoted []modelTurn
 	line                  []modelTurn
-	steppedBack           int // how many at the front of the line have
 	byDeadline            bool
 	carried               map[int]bool // the value has a promotion from an earlier selector among those
 }
 
 func (o modelOrder) clone() modelOrder {
 	o.follows, o.overtook, o.everOffered = maps.Clone(o.follows), maps.Clone(o.overtook), maps.Clone(o.everOffered)
-	o.carried = maps.Clone(o.carried)
+	o.steppedBack, o.cameLate, o.carried = maps.Clone(o.steppedBack), maps.Clone(o.cameLate), maps.Clone(o.carried)
 	return o
 }
 
 func (t modelTurn) isZero() bool { return t == modelTurn{} }
 
 func (m *model) waitsInLine(t modelTurn) bool {
-	return t.id != 0 && !t.promotion && (!m.follows[t.id] || slices.Index(m.line, t) < m.steppedBack)
+	return t.id != 0 && !t.promotion && (!m.follows[t.id] || m.steppedBack[t.id])
 }
 
 // place puts a turn in the order: before another, or last if that is not there.
@@ -78,15 +79,8 @@ func insertBefore(turns []modelTurn, t, before modelTurn) []modelTurn {
 
 // front returns the turn before which what follows from a handler has its own, or the zero turn.
 func (m *model) front() modelTurn {
-	i := slices.IndexFunc(m.line, m.waitsInLine)
-	if i < 0 {
-		return modelTurn{}
-	}
-	// One that has overtaken others and then stepped back keeps its age.
-	for _, t := range m.order[slices.Index(m.order, m.line[i]):] {
-		if t.id != 0 && !t.promotion && !m.overtook[t.id] {
-			return t
-		}
+	if i := slices.IndexFunc(m.line, m.waitsInLine); i >= 0 {
+		return m.line[i]
 	}
 	return modelTurn{}
 }
@@ -114,6 +108,9 @@ func (m *model) reachUrgent() {
 }
 
 func (m *model) anyUrgent() bool {
+	if slices.Contains(m.line, modelTurn{mark: unsentMark}) {
+		m.reachUrgent()
+	}
 	return !m.again.isZero() || len(m.prompt)+len(m.put)+len(m.promoted) > 0 || slices.Contains(m.line, modelTurn{mark: unsentMark})
 }
 
@@ -169,6 +166,7 @@ func (m *model) release(v item) {
 	case m.offered[v.id] && m.byDeadline && (len(m.put) > 0 || !m.again.isZero()):
 		m.shelve()
 		m.prompt = with(m.prompt, t)
+	case m.offered[v.id] && slices.Contains(slices.Concat(m.prompt, m.put, m.promoted), t): // it has a turn to come
 	case m.offered[v.id]:
 		m.promoted = with(m.promoted, t)
 	case m.byDeadline && m.everOffered[v.id]:
@@ -186,7 +184,6 @@ func (m *model) shelve() {
 // forgetTurns is for a value that has left.
 func (m *model) forgetTurns(v item) {
 	other := func(t modelTurn) bool { return t.item != v }
-	m.steppedBack = len(only(m.line[:m.steppedBack], other))
 	for _, turns := range []*[]modelTurn{&m.order, &m.prompt, &m.put, &m.promoted, &m.line} {
 		*turns = only(*turns, other)
 	}
@@ -201,6 +198,8 @@ func (m *model) forgetTurns(v item) {
 	}
 	delete(m.follows, v.id)
 	delete(m.overtook, v.id)
+	delete(m.steppedBack, v.id)
+	delete(m.cameLate, v.id)
 	delete(m.everOffered, v.id)
 }
 
@@ -242,7 +241,7 @@ func (m *model) beginTurn() bool {
 		return true
 	}
 	m.current, m.line, m.isUrgent = m.line[0], m.line[1:], false
-	m.steppedBack = max(m.steppedBack-1, 0)
+	delete(m.steppedBack, m.current.id)
 	return true
 }
 
@@ -264,10 +263,9 @@ func (m *model) putOffCurrent() {
 
 func (m *model) stepBack(turns ...modelTurn) {
 	for _, t := range turns {
-		m.follows[t.id] = m.overtook[t.id]
+		m.follows[t.id], m.steppedBack[t.id] = m.overtook[t.id], true
 	}
 	m.line = with(turns, m.line...)
-	m.steppedBack += len(turns)
 }
 
 // endTurn is called when the current value has had it, unless it is kept and has it again.
@@ -310,7 +308,7 @@ func (m *model) stopTurns() {
 		}
 	}
 	isHeld := func(t modelTurn) bool {
-		return m.offered[t.id] && m.prioritized(t.item) && !slices.Contains(m.listed, t.item)
+		return m.offered[t.id] && m.prioritized(t.item) && !slices.Contains(m.listed, t.item) || m.awaitsPromotion(t.item)
 	}
 	for _, t := range slices.Concat(m.prompt, m.put) {
 		if !t.promotion {
@@ -323,6 +321,9 @@ func (m *model) stopTurns() {
 		owe(next)
 	}
 	for _, t := range only(m.promoted, isHeld) {
+		if slices.Contains(slices.Concat(m.prompt, m.put), t) { // its first turn would have used it
+			continue
+		}
 		owe(front)
 		t.mark = promotedMark
 		m.place(t, front)
@@ -334,7 +335,10 @@ func (m *model) stopTurns() {
 
 // resumeTurns puts in line the values that some case has a use for.
 func (m *model) resumeTurns() {
-	m.modelOrder = modelOrder{order: m.order, follows: m.follows, overtook: m.overtook, everOffered: m.everOffered, putOff: m.putOff, hadSends: m.hadSends}
+	m.modelOrder = modelOrder{
+		order: m.order, follows: m.follows, overtook: m.overtook, steppedBack: m.steppedBack,
+		everOffered: m.everOffered, cameLate: m.cameLate, putOff: m.putOff, hadSends: m.hadSends,
+	}
 	m.carried = map[int]bool{}
 	for _, t := range m.order {
 		if t.id != 0 && !m.uses(t.item) {
@@ -351,5 +355,5 @@ func (m *model) resumeTurns() {
 
 // awaitsPromotion reports whether a value that was taken over has a second turn to come.
 func (m *model) awaitsPromotion(v item) bool {
-	return !m.offered[v.id] && slices.ContainsFunc(m.line, func(t modelTurn) bool { return t.promotion && t.item == v })
+	return !m.offered[v.id] && slices.ContainsFunc(slices.Concat(m.put, m.promoted, m.line), func(t modelTurn) bool { return t.promotion && t.item == v })
 }

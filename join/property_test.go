@@ -59,7 +59,38 @@ func newTrial(t *testing.T, seed uint64, prepare func(*player)) *trial {
 func (tr *trial) newItem() item {
 	id := len(tr.made) + 1
 	tr.made = append(tr.made, id)
-	return item{id: id, source: tr.IntN(modelSources), n: tr.IntN(10), stamp: id/2 - tr.IntN(5), born: tr.now()}
+	v := item{id: id, source: tr.IntN(modelSources), n: tr.IntN(10), stamp: id/2 - tr.IntN(5), born: tr.now()}
+	if tr.dense {
+		v.source = 0
+	}
+	return v
+}
+
+// condense gives the first source the rules that most often meet, and the others none.
+func (p *player) condense(r *modelRules) {
+	if r.view.source > 0 {
+		*r = modelRules{view: r.view}
+		return
+	}
+	r.stamped = r.stamped || p.adds(2)
+	if r.priority == nil && p.adds(2) {
+		r.priority = &modelView{filter: r.view.filter, long: p.adds(2)}
+	}
+	if r.batch == nil && p.adds(2) {
+		r.batch = newBatch(modelView{filter: p.extra(3), long: p.adds(2)}, 2+p.extra(3), 1+p.extra(4), p.adds(2))
+	}
+}
+
+// putChildren puts up to two values, which may put more, and whose stamps may make deadlines due.
+func (p *player) putChildren(parent item) {
+	defer p.trap.Store(p.trap.Swap(0)) // a watcher that panicked at the first would keep the second from being put
+	for i := 0; parent.ancestors < 3 && i < []int{0, 1, 1, 2, 0}[parent.id%5]; i++ {
+		id := len(p.made) + 1
+		p.made = append(p.made, id)
+		p.sources[0].PutNow(item{
+			id: id, n: (parent.n + id) % 10, stamp: parent.stamp + []int{0, 2, 5}[id%3], born: p.now(), ancestors: parent.ancestors + 1,
+		})
+	}
 }
 
 // step gives the selector one thing to do. It has no choice among its inputs, since a value is only
@@ -129,20 +160,33 @@ func (tr *trial) sendsCompete() bool {
 }
 
 // hasLongSteps reports whether one piece of work may take several handlers, and would go another way
-// if it were started afresh: a pass, a round of sends, or two evictions with a deadline between them.
+// if it were started afresh: a pass, a round of sends, two evictions with a deadline between them,
+// or the groups of duration 0 that many children make.
 func (tr *trial) hasLongSteps() bool {
 	sends, evictsTwo := 0, false
 	for _, r := range tr.current.described.rules {
 		sends += len(r.sends)
 		evictsTwo = evictsTwo || r.secondEvict > 0 || r.bothKeys
 	}
-	return tr.current.described.catchUp || sends > 1 || evictsTwo
+	flushesMany := tr.dense && slices.ContainsFunc(tr.current.described.rules[0].groups(), (*modelBatch).flushes)
+	return tr.current.described.catchUp || sends > 1 || evictsTwo || flushesMany
 }
 
-// newTrialOfFreeSends returns one in which no sends compete.
+// mayHaveNextGroup reports whether the last handler had a group, and another may be ready: one of full
+// weight, which a new selector hands over after the deadlines, or one of duration 0, which starts afresh.
+func (tr *trial) mayHaveNextGroup() bool {
+	goesInParts := func(r modelRules) bool {
+		return slices.ContainsFunc(r.groups(), func(b *modelBatch) bool { return b.weight > 0 || b.flushes() })
+	}
+	handlers := only(tr.log, func(line string) bool { return !strings.HasPrefix(line, "watcher") })
+	wasGroup := len(handlers) > 0 && strings.HasPrefix(handlers[len(handlers)-1], "batched")
+	return wasGroup && slices.ContainsFunc(tr.current.described.rules[:], goesInParts)
+}
+
+// newTrialOfFreeSends returns one in which no sends compete. Half of them are dense.
 func newTrialOfFreeSends(t *testing.T, seed uint64, restrict func(*modelRules)) *trial {
 	for {
-		tr := newTrial(t, seed, func(p *player) { p.restrict = restrict })
+		tr := newTrial(t, seed, func(p *player) { p.restrict, p.dense = restrict, seed%4 >= 2 })
 		if !tr.sendsCompete() {
 			return tr
 		}
@@ -165,7 +209,7 @@ func interrupted(t *testing.T, seed uint64, restrict func(*modelRules), interrup
 				if len(tr.log) > logged && strings.HasPrefix(tr.log[len(tr.log)-1], "closed") {
 					continue
 				}
-				if tr.IntN(2) == 0 && (!ran || !tr.hasLongSteps()) {
+				if tr.IntN(2) == 0 && (!ran || !tr.hasLongSteps() && !tr.mayHaveNextGroup()) {
 					interrupt(tr)
 				}
 				if ran && tr.IntN(8) == 0 {

@@ -39,6 +39,7 @@ type Item struct {
 type Backlog struct {
 	stores []*store.Store
 	seq    *uint64 // the last sequence number given out
+	place  uint64  // see lastPlace
 
 	prompt   index.FIFO[Ref]
 	putNow   index.FIFO[Item] // and what stood among those in an earlier selector
@@ -89,6 +90,7 @@ func (b *Backlog) StepBack(r Ref) {
 	if b.has(r) {
 		b.complicate()
 		b.stores[r.Input].GetInLine(r.Cell)
+		b.move(r, lastInLine-uint64(len(b.steppedBack)))
 		b.steppedBack = append(b.steppedBack, r)
 	}
 }
@@ -180,6 +182,7 @@ func (b *Backlog) AnySteppedBack() bool { return len(b.steppedBack) > 0 || b.lon
 // Advance takes out of the line the value that FirstInLine has just returned.
 func (b *Backlog) Advance() {
 	if n := len(b.steppedBack); n > 0 {
+		b.move(b.steppedBack[n-1], b.nextPlace())
 		b.steppedBack = b.steppedBack[:n-1]
 	} else if !b.lanes.Advance() {
 		b.arrivals.Pop()
@@ -196,14 +199,14 @@ func (b *Backlog) PutNow(r Ref, byDeadline bool) {
 	b.complicate()
 	st := b.stores[r.Input]
 	if byDeadline && b.isCatchingUp() {
-		st.Overtake(r.Cell, b.resume)
+		st.Overtake(r.Cell, b.resume, b.nextPlace())
 		b.later(Item{Ref: r}, st.TurnOf(r.Cell))
 		return
 	}
 	b.Diverge()
 	b.admitEarlier()
 	if front := b.front(); front < r.Seq {
-		st.Overtake(r.Cell, front)
+		st.Overtake(r.Cell, front, b.nextPlace())
 	}
 	b.putNow.Push(Item{Ref: r})
 }
@@ -213,8 +216,20 @@ func (b *Backlog) Release(r Ref) {
 	if !b.plain || b.lone.Seq != 0 {
 		b.complicate()
 		b.admitEarlier()
+		if b.promoted[r] == reached {
+			return
+		}
 	}
 	b.released.Push(r)
+}
+
+// HoldAgain is called for a value that was released, and is held again before it has been offered.
+// It keeps that turn, and so needs no other if it is released before then.
+func (b *Backlog) HoldAgain(r Ref) {
+	b.complicate()
+	if !b.AwaitsPromotion(r) {
+		b.expect(r, reached)
+	}
 }
 
 // ReleaseByDeadline is Release for one that was behind a value whose time is up. The values of
@@ -228,7 +243,7 @@ func (b *Backlog) ReleaseByDeadline(r Ref) {
 	if b.putNow.Len() > 0 {
 		b.prompt.Push(r)
 	} else {
-		b.released.Push(r)
+		b.Release(r)
 	}
 }
 
@@ -241,6 +256,9 @@ func (b *Backlog) PutBack(r Ref, released bool) {
 // AnyUrgent reports whether something that follows from a handler is yet to be offered. It may be
 // behind values in line, if the handler was that of an earlier selector.
 func (b *Backlog) AnyUrgent() bool {
+	if b.unfinished != (store.Turn{}) {
+		b.admitEarlier() // the line may have got there, and those values have left
+	}
 	return b.prompt.Len()+b.putNow.Len()+b.released.Len() > 0 || b.unfinished != store.Turn{}
 }
 
@@ -251,24 +269,17 @@ func (b *Backlog) HasUrgentNow() bool {
 }
 
 // NextUrgent takes that value out. It may have left.
-func (b *Backlog) NextUrgent() Item {
+func (b *Backlog) NextUrgent() (it Item) {
 	switch {
 	case b.prompt.Len() > 0:
-		return Item{Ref: b.prompt.Pop(), Released: true}
+		it = Item{Ref: b.prompt.Pop(), Released: true}
 	case b.putNow.Len() > 0:
-		return b.putNow.Pop()
+		it = b.putNow.Pop()
+	default:
+		it = Item{Ref: b.released.Pop(), Released: true}
 	}
-	return Item{Ref: b.released.Pop(), Released: true}
-}
-
-// position returns a turn between what has been offered and what has not.
-func (b *Backlog) position() store.Turn {
-	b.promotions.count++
-	for _, it := range b.putNow.Items() {
-		if !it.Released && b.has(it.Ref) {
-			before := min(b.stores[it.Input].TurnOf(it.Cell).Before, it.Seq)
-			return store.Turn{Before: before, Seq: it.Seq - 1, Nth: b.promotions.count}
-		}
+	if it.Released && b.promoted[it.Ref] == reached {
+		delete(b.promoted, it.Ref)
 	}
-	return store.Turn{Before: b.front(), Seq: *b.seq, Nth: b.promotions.count}
+	return it
 }

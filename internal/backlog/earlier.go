@@ -4,18 +4,19 @@ package backlog
 
 import (
 	"math"
+	"slices"
 
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 )
 
-// afterPutNow, as the Seq of a turn, marks that of a value that was released and not yet offered.
-const afterPutNow = math.MaxUint64 - 1
+// reached stands for the turn of a promotion that has become urgent.
+var reached = store.Turn{Before: math.MaxUint64}
 
 // earlier is the state of a backlog that is going through the turns of an earlier one.
 type earlier struct {
 	ahead    index.Heap[*turnAhead] // the overtakers and promotions that the line has yet to reach
-	promoted map[Ref]store.Turn     // the values that have a promotion there
+	promoted map[Ref]store.Turn     // the values that have a promotion there, or one that is reached and yet to be offered
 	// Resume is the front of the line at which the earlier selector stopped, or 0 once this one has
 	// done anything that that did not. Until then, what follows from a deadline has its turn there.
 	resume     uint64
@@ -61,10 +62,12 @@ func (b *Backlog) takeOverFrom(input int32, st *store.Store) {
 	b.sending = b.sending || turns.Sending && st.Live > 0
 	for c := range st.Overtakers() {
 		b.ahead.Put(&turnAhead{Item: Item{Ref: Ref{Input: input, Cell: c, Seq: st.Seq[c]}}, at: st.TurnOf(c)})
+		b.notePlace(st.TurnOf(c))
 	}
 	for _, p := range turns.Promotions {
 		p.Input = input
 		b.promotions.count = max(b.promotions.count, p.Turn.Nth)
+		b.notePlace(p.Turn)
 		if b.has(p.Ref) {
 			b.promoteAt(p.Ref, p.Turn)
 		}
@@ -72,11 +75,15 @@ func (b *Backlog) takeOverFrom(input int32, st *store.Store) {
 	turns.Promotions, turns.Front, turns.Unfinished, turns.Sending = nil, 0, store.Turn{}, false
 }
 
-func (b *Backlog) promoteAt(r Ref, turn store.Turn) {
+func (b *Backlog) expect(r Ref, turn store.Turn) {
 	if b.promoted == nil {
 		b.promoted = map[Ref]store.Turn{}
 	}
 	b.promoted[r] = turn
+}
+
+func (b *Backlog) promoteAt(r Ref, turn store.Turn) {
+	b.expect(r, turn)
 	b.ahead.Put(&turnAhead{Item: Item{Ref: r, Released: true, Turn: turn}, at: turn})
 }
 
@@ -99,8 +106,8 @@ func (b *Backlog) Diverge() { b.resume = 0 }
 // later adds a value that follows from a deadline, while the backlog is catching up.
 func (b *Backlog) later(it Item, turn store.Turn) {
 	b.ahead.Put(&turnAhead{Item: it, at: turn})
-	if b.unfinished == (store.Turn{}) || b.unfinished.Seq == afterPutNow {
-		b.unfinished = store.Turn{Before: turn.Before, Seq: turn.Seq - 1}
+	if b.unfinished == (store.Turn{}) || b.unfinished.Place == afterPutNow {
+		b.unfinished = store.Turn{Before: turn.Before, Place: turn.Place - 1}
 	}
 }
 
@@ -111,7 +118,7 @@ func (b *Backlog) ReleaseLater(r Ref) {
 		return
 	}
 	if b.unfinished == (store.Turn{}) {
-		b.unfinished = store.Turn{Before: b.resume, Seq: afterPutNow}
+		b.unfinished = store.Turn{Before: b.resume, Place: afterPutNow}
 	}
 	b.complicate()
 	turn := b.unfinished
@@ -131,27 +138,33 @@ func (b *Backlog) admitUpTo(front uint64) {
 	if b.unfinished.Before <= front {
 		b.unfinished = store.Turn{}
 	}
+	var steppedBack []Ref
 	for len(b.ahead) > 0 && b.ahead[0].at.Before <= front {
 		t := b.ahead[0]
 		b.ahead.Remove(t)
 		switch {
+		case !t.Released && hasSteppedBack(t.at):
+			steppedBack = append(steppedBack, t.Ref)
 		case !t.Released:
 			b.putNow.Push(t.Item)
 		case b.promoted[t.Ref] != t.at: // it has been promoted again
-		case t.at.Seq == afterPutNow:
-			delete(b.promoted, t.Ref)
+		case t.at.Place == afterPutNow:
+			b.promoted[t.Ref] = reached
 			b.released.Push(t.Ref)
 		default:
-			delete(b.promoted, t.Ref)
+			b.promoted[t.Ref] = reached
 			b.putNow.Push(t.Item)
 		}
+	}
+	for _, r := range slices.Backward(steppedBack) {
+		b.StepBack(r)
 	}
 }
 
 // Leave has the stores remember the backlog, which cannot be used again. IsHeld reports whether a
 // value that was released has not been offered since. It returns the sequence number below which
 // the values have had their turns, but for overtakers.
-func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
+func (b *Backlog) Leave(isHeld func(Ref) bool) (offered uint64) {
 	b.complicate()
 	b.admitEarlier()
 	front, next := b.front(), b.position()
@@ -160,8 +173,10 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 			b.unfinished = turn
 		}
 	}
+	promoted := map[Ref]bool{} // a value may have been released twice, and the first turn would have used it
 	promote := func(r Ref, turn store.Turn) {
-		if b.has(r) && isHeld(r) {
+		if b.has(r) && (isHeld(r) || b.AwaitsPromotion(r)) && !promoted[r] {
+			promoted[r] = true
 			owe(turn)
 			b.promotions.count++
 			turn.Nth = b.promotions.count
@@ -178,18 +193,21 @@ func (b *Backlog) Leave(isHeld func(Ref) bool) (reached uint64) {
 		owe(next)
 		switch st := b.stores[it.Input]; {
 		case it.Released && it.Turn != store.Turn{}:
+			promoted[it.Ref] = true
 			b.KeepPromotion(it.Ref, it.Turn)
 		case it.Released:
 			promote(it.Ref, next)
 		case !st.HasOvertaken(it.Cell): // so that what the handlers of the next selector put comes after it
-			st.Overtake(it.Cell, it.Seq+1)
+			st.Overtake(it.Cell, it.Seq+1, it.Seq)
 		}
 	}
 	for _, r := range b.released.Items() {
-		promote(r, store.Turn{Before: front, Seq: afterPutNow})
+		promote(r, store.Turn{Before: front, Place: afterPutNow})
 	}
 	for r, turn := range b.promoted {
-		b.KeepPromotion(r, turn)
+		if turn != reached {
+			b.KeepPromotion(r, turn)
+		}
 	}
 	b.save(max(front, b.resume))
 	return next.Before

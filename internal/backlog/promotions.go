@@ -19,7 +19,7 @@ func (b *Backlog) NotePromoted(r Ref) {
 	// With no key, the one before has usually just left, and this one can have its place in the log.
 	if n := len(ps.log) - 1; b.plain && n >= 0 && !b.has(ps.log[n].Ref) {
 		ps.count++
-		ps.log[n] = store.Promotion{Ref: r, Turn: store.Turn{Before: *b.seq + 1, Seq: *b.seq, Nth: ps.count}}
+		ps.log[n] = store.Promotion{Ref: r, Turn: store.Turn{Before: *b.seq + 1, Place: b.lastPlace(), Nth: ps.count}}
 		return
 	}
 	b.KeepPromotion(r, b.position())

@@ -45,7 +45,7 @@ func TestDeadlinesAtOneInstant(t *testing.T) {
 	at := clock.WallInstant(5)
 	inOrder := []clock.Deadline{
 		clock.ValueDeadline(clock.WallInstant(-5), 9),
-		clock.GroupDeadline(at, store.Turn{Before: 2, Seq: 7}), clock.GroupDeadline(at, store.Turn{Before: 2, Seq: 8}),
+		clock.GroupDeadline(at, store.Turn{Before: 2, Place: 7}), clock.GroupDeadline(at, store.Turn{Before: 2, Place: 8}),
 		clock.GroupDeadline(at, store.Turn{Before: 3}),
 		clock.ValueDeadline(at, 1), clock.ValueDeadline(at, 2),
 	}

@@ -15,7 +15,7 @@ type Deadline struct {
 
 // GroupDeadline returns that of a group whose oldest value has a turn.
 func GroupDeadline(at Instant, oldest store.Turn) Deadline {
-	return Deadline{at, oldest.Before, oldest.Seq}
+	return Deadline{at, oldest.Before, oldest.Place}
 }
 
 // ValueDeadline returns that of the value with a sequence number.

@@ -63,16 +63,25 @@ func (e *Engine) offerNextOf(b *backlog.Backlog) (h Handler, progress bool) {
 			return h, true
 		}
 	}
+	mayBeSkipped := b.AnySteppedBack() // the lanes of such types are not in line
 	b.Advance()
+	if mayBeSkipped && e.refTo(first).isSkipped() {
+		return nil, true
+	}
 	if h = e.offerIfPresent(e.refTo(first), false); h != nil {
 		b.Diverge()
 	}
 	return h, true
 }
 
+// isSkipped reports whether the value was taken over, and no case has a use for its type.
+func (r Ref) isSkipped() bool {
+	return r.Present() && r.seq <= r.In.takenOver && r.seq <= r.In.typeOf(r.Cell).Skipped
+}
+
 func (e *Engine) offerUrgent(it backlog.Item) Handler {
 	r := e.refTo(it.Ref)
-	skipped := r.Present() && r.seq <= r.In.takenOver && r.seq <= r.In.typeOf(r.Cell).Skipped
+	skipped := r.isSkipped()
 	switch {
 	case !it.Released && skipped: // its turn is for a later selector
 		r.In.GetInLine(r.Cell)

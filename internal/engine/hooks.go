@@ -13,10 +13,13 @@ import (
 // Hooks is what rules have attached to one class.
 type Hooks = hook.Set[Handler]
 
-// Hold makes a value ineligible, if it is eligible, until Release. Its class must have a HoldIf.
+// Hold makes a value ineligible until Release. It is called just before a HoldIf begins to hold it.
 func (in *Input) Hold(c Cell) {
 	eligible := &(*in.eligible)[c]
 	if !*eligible {
+		if r := in.Ref(c); in.isHeld(c) && !in.classOf(c).hooks.IsHeld(c) && r != in.e.retry { // it has been released
+			in.e.backlog.HoldAgain(r.stored())
+		}
 		return
 	}
 	*eligible = false

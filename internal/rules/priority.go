@@ -42,6 +42,7 @@ type priority struct {
 	arrival   Cell   // the arrival among them, or 0
 	outside   []bool // by cell, for the others
 	entrants  *entrants
+	judged    uint64 // store.Turns.Judged, as the last selector left it
 }
 
 // entrants has the values of a selector for task.Contend.
@@ -78,6 +79,7 @@ func (r *Priority) Attach(in *engine.Input) {
 
 func (r *Priority) newPriority(in *engine.Input) *priority {
 	p := &priority{Priority: r, in: in, byKey: match.NewByKey[rivals](in.Column(r.View), r.View.Keys)}
+	p.judged = in.Note().Judged
 	p.order = index.Order{Lists: &p.byKey.Lists, Less: r.LessBySeq}
 	if r.LessBySeq == nil {
 		p.order.Less = r.less
@@ -116,6 +118,7 @@ func (p *priority) leaveOutside(c Cell) bool {
 		p.arrival = 0
 	case int(c) < len(p.outside) && p.outside[c]:
 		p.outside[c] = false
+		delete(p.in.Notes.Late, p.in.Seq[c])
 	default:
 		return false
 	}
@@ -128,7 +131,7 @@ func (p *priority) leaveOutside(c Cell) bool {
 func (es *entrants) contend() (h engine.Handler, progress bool) {
 	for ; es.Len() > 0; progress = true {
 		v := es.Pop()
-		if !v.Present() || v.In.HooksOf(v.Cell).IsOverdue(v.Cell) && !v.In.WasOffered(v.Cell) || v.In.DismissIfGone(v.Cell) {
+		if !v.Present() || v.of.cameLate(v.Cell) || v.In.DismissIfGone(v.Cell) {
 			continue
 		}
 		v.In.Accuse(v.Cell)
@@ -136,6 +139,24 @@ func (es *entrants) contend() (h engine.Handler, progress bool) {
 		v.In.Accuse(0)
 	}
 	return nil, progress
+}
+
+// cameLate reports whether the time of a value was up when it first could have entered. The store
+// remembers, since the time of one that did enter may be up when the next selector asks.
+func (p *priority) cameLate(c Cell) bool {
+	notes, seq := p.in.Notes, p.in.Seq[c]
+	if seq < p.judged {
+		return notes.Late[seq]
+	}
+	notes.Judged = max(notes.Judged, seq+1)
+	if !p.in.HooksOf(c).IsOverdue(c) || p.in.WasOffered(c) {
+		return false
+	}
+	if notes.Late == nil {
+		notes.Late = map[uint64]bool{}
+	}
+	notes.Late[seq] = true
+	return true
 }
 
 func (p *priority) enter(c Cell) {

@@ -26,13 +26,13 @@ func (r Ref) compare(o Ref) int {
 // A Turn is a place in the order of offers. The zero Turn is before all others.
 type Turn struct {
 	Before uint64 // it comes after the values with lower sequence numbers than this
-	Seq    uint64 // and there after the overtakers with lower ones than this
+	Place  uint64 // and there after the overtakers with lower places than this
 	Nth    uint64 // and there after the promotions with lower counts than this
 }
 
 // Compare orders turns.
 func (t Turn) Compare(u Turn) int {
-	return cmp.Or(cmp.Compare(t.Before, u.Before), cmp.Compare(t.Seq, u.Seq), cmp.Compare(t.Nth, u.Nth))
+	return cmp.Or(cmp.Compare(t.Before, u.Before), cmp.Compare(t.Place, u.Place), cmp.Compare(t.Nth, u.Nth))
 }
 
 // Turns is what a store remembers of the offers of its values.
@@ -46,6 +46,11 @@ type Turns struct {
 	// Arrival is the sequence number of one that was received and put off, until it is offered; or 0.
 	Arrival uint64
 
+	// Judged is above the sequence number of each value that a rule has looked at before its turn.
+	// Late has those whose time was up by then, until they have their turns.
+	Judged uint64
+	Late   map[uint64]bool
+
 	// Front is the sequence number of the next value in line when the last selector stopped, or 0.
 	// Unfinished is the turn of what was to follow from its last handler, or zero.
 	Front      uint64
@@ -55,9 +60,9 @@ type Turns struct {
 }
 
 type overtaker struct {
-	cell    Cell
-	offered bool
-	before  uint64
+	cell          Cell
+	offered       bool
+	before, place uint64
 }
 
 // A Promotion is the second turn of a value.
@@ -66,9 +71,9 @@ type Promotion struct {
 	Turn Turn
 }
 
-// Overtake gives a waiting value its turn just before the one with a sequence number, after those
-// that were put there earlier.
-func (st *Store) Overtake(c Cell, before uint64) {
+// Overtake gives a waiting value its turn before the one with a sequence number, at a place among
+// the others there. Calling it again must keep the order of the values, which may be in heaps.
+func (st *Store) Overtake(c Cell, before, place uint64) {
 	// An idle selector may do this as it lets go, on any goroutine and beside a Peek.
 	st.caching.Lock()
 	defer st.caching.Unlock()
@@ -79,7 +84,7 @@ func (st *Store) Overtake(c Cell, before uint64) {
 	if len(turns.overtakers) > 2*st.Live+Smallest {
 		st.pruneOvertakers()
 	}
-	turns.overtakers[st.Seq[c]] = overtaker{cell: c, before: before}
+	turns.overtakers[st.Seq[c]] = overtaker{cell: c, before: before, place: place}
 	st.lastOvertaker = max(st.lastOvertaker, st.Seq[c])
 }
 
@@ -122,17 +127,17 @@ func (st *Store) Overtakers() iter.Seq[Cell] {
 func (st *Store) MayHaveOvertaken(c Cell) bool { return st.Seq[c] <= st.lastOvertaker }
 
 // HasOvertaken reports whether a waiting value is one of them.
-func (st *Store) HasOvertaken(c Cell) bool { return st.TurnOf(c).Seq != math.MaxUint64 }
+func (st *Store) HasOvertaken(c Cell) bool { return st.TurnOf(c).Place != math.MaxUint64 }
 
 // TurnOf returns the first turn of a waiting value.
 func (st *Store) TurnOf(c Cell) Turn {
 	seq := st.Seq[c]
 	if st.MayHaveOvertaken(c) {
 		if o, found := st.Notes.overtakers[seq]; found {
-			return Turn{Before: o.before, Seq: seq}
+			return Turn{Before: o.before, Place: o.place}
 		}
 	}
-	return Turn{Before: seq, Seq: math.MaxUint64}
+	return Turn{Before: seq, Place: math.MaxUint64}
 }
 
 // Older reports whether the first turn of one waiting value is before that of another.

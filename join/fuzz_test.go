@@ -69,7 +69,7 @@ type player struct {
 	// does not change the meaning of a stored input that has none.
 	program, twists, extras []byte
 
-	// A dense player has all its cases on the first source, and its handlers put many values.
+	// A dense player has most of its cases on the first source, and its handlers put many values.
 	dense bool
 
 	using  join.Case

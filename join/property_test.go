@@ -318,7 +318,7 @@ func drawn[T any](n int, draw func() T) (vs []T) {
 func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, seed uint64) {
 		synctest.Test(t, func(t *testing.T) {
-			tr := newTrial(t, seed, func(p *player) { p.panicsAnywhere = true })
+			tr := newTrial(t, seed, func(p *player) { p.panicsAnywhere, p.dense = true, seed%4 == 3 })
 			survive := func(f func()) { _, _, _ = catchTrap(func() (bool, error) { f(); return false, nil }) }
 			for range 80 {
 				tr.trap.Store(int64(tr.IntN(12)))

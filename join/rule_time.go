@@ -48,8 +48,8 @@ type Tolerance struct {
 	// stamp less Late.
 	Late time.Duration
 	// Silent is the wall time after which a source that is listened to and has nothing
-	// stops holding the clock back, until it delivers again. While all are silent, the
-	// clock runs on with wall time from the highest time of any.
+	// stops holding the clock back, until it delivers again. While all are silent, a
+	// clock that has started runs on with wall time from the highest time of any.
 	Silent time.Duration
 	// Ahead is how far a stamp may be ahead of the wall clock and still move the event
 	// clock. A value beyond that waits like any other.

@@ -132,7 +132,7 @@ func Keep[T any](t Term[T]) Term[T] {
 
 // Gather is a term for all the waiting values of s that agree with the keys of the
 // match, oldest first, possibly none. It plays no part in whether or which match
-// fires, and costs only as much as the values gathered. They are consumed, unless
+// fires, and looks only at the values of those keys. They are consumed, unless
 // it is under [Keep]. The slice is the receiver's to keep.
 //
 // Each key of s must be that of a slot, even if there is just one slot. A value

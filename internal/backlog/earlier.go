@@ -117,7 +117,7 @@ func (b *Backlog) ReleaseLater(r Ref) {
 	if b.resume == 0 {
 		return
 	}
-	if b.unfinished == (store.Turn{}) {
+	if !b.owesPutNow() {
 		b.unfinished = store.Turn{Before: b.resume, Place: afterPutNow}
 	}
 	b.complicate()
@@ -125,6 +125,19 @@ func (b *Backlog) ReleaseLater(r Ref) {
 	b.promotions.count++
 	turn.Nth = b.promotions.count
 	b.promoteAt(r, turn)
+}
+
+// owesPutNow reports whether a value of PutNow is among what is unfinished, and has not left.
+func (b *Backlog) owesPutNow() bool {
+	if b.unfinished == (store.Turn{}) || b.unfinished.Place == afterPutNow {
+		return false
+	}
+	for _, t := range slices.Backward(b.ahead) { // the latest turns are near the end
+		if !t.Released && b.has(t.Ref) && t.at.Compare(b.unfinished) > 0 && !hasSteppedBack(t.at) {
+			return true
+		}
+	}
+	return false
 }
 
 // admitEarlier makes the overtakers and promotions urgent that the line has reached.

@@ -51,6 +51,14 @@ type Reading struct {
 	lastEnd int64 // and that at which a source that paced it last ended, or 0
 }
 
+// Shows returns the time, if the clock has started. R may be nil.
+func (r *Reading) Shows() (now time.Time, started bool) {
+	if r == nil {
+		return now, false
+	}
+	return r.Time, r.Started
+}
+
 // NewWatermark returns a clock that has not started. Add its sources, and then call Start.
 func NewWatermark(wall *Wall, todo *task.Set) *Watermark {
 	return &Watermark{Reading: new(Reading), wall: wall, todo: todo, changed: true}

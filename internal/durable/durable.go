@@ -13,6 +13,7 @@ import (
 
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/watch"
@@ -152,7 +153,17 @@ func (j *Join[E]) Suspect() uint64 { return j.entries[j.input.Note().Suspect] }
 
 // Resumable reports whether the waiting entries and the Times are all the state there is.
 // That is not so while a value of Put is queued, or Priority has one to promote.
-func (j *Join[E]) Resumable() bool { return j.engine.Resumable() }
+func (j *Join[E]) Resumable() bool {
+	backlog := j.engine.Backlog()
+	for i := range j.engine.Inputs {
+		in := &j.engine.Inputs[i]
+		// A deadline may release a value, which must then go before the arrival that has made it due.
+		if in.Lens()[store.ViaQueue] > 0 || in.Has(hook.Holds) && backlog != nil && backlog.AnySteppedBack() {
+			return false
+		}
+	}
+	return backlog == nil || !backlog.AnyUrgent()
+}
 
 // Gone returns the entries that have left since the last call. It is valid until Poll.
 func (j *Join[E]) Gone() []uint64 {

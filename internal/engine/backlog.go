@@ -13,6 +13,9 @@ import (
 	"github.com/joinery/joinery/internal/watch"
 )
 
+// Backlog returns the values that are yet to be offered, or nil if there never were any.
+func (e *Engine) Backlog() *backlog.Backlog { return e.backlog }
+
 func (e *Engine) needBacklog() *backlog.Backlog {
 	if e.backlog == nil {
 		e.backlog = backlog.New(e.Stores, &e.numbers.Last)

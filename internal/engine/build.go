@@ -19,6 +19,12 @@ type Builder struct {
 	e *Engine
 }
 
+// A Driver is left in a store by package durable, for the next engine that is built on it.
+type Driver interface {
+	// Attach may change the engine's settings, and returns the host to use.
+	Attach(in *Input, e *Engine, host Host) Host
+}
+
 // placedRule is a rule with the input that it is on.
 type placedRule struct {
 	Rule

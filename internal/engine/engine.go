@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/joinery/joinery/internal/backlog"
@@ -149,12 +150,7 @@ type inputState struct {
 func (in *Input) Engine() *Engine { return in.e }
 
 // Label returns the name of the source, or else its element type.
-func (in *Input) Label() string {
-	if in.name != "" {
-		return in.name
-	}
-	return in.Elem.String()
-}
+func (in *Input) Label() string { return cmp.Or(in.name, in.Elem.String()) }
 
 // Pool returns what lends the arrays by cell for the input's index.
 func (in *Input) Pool() *index.Pool {

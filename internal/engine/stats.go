@@ -50,9 +50,6 @@ func (in *Input) KeepsStats() bool { return in.stats != nil }
 // ReportOldest has the stats show the age of a wait on one of the input's clocks, for which
 // began is asked.
 func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool)) stats.Oldest {
-	if in.stats == nil {
-		return stats.Oldest{}
-	}
 	return in.e.stats.AddOldest(in.stats, on.IsEvent(), began)
 }
 

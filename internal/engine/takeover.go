@@ -113,19 +113,8 @@ func (e *Engine) Leave() {
 	}
 	for i, st := range e.Stores {
 		if st.Live > 0 {
-			e.Inputs[i].noteReached(reached)
+			st.NoteReached(reached, e.hooks != nil && e.Work[task.Between] != nil)
+			e.Inputs[i].NoteWaits(reached, e.numbers.Last)
 		}
-	}
-}
-
-func (in *Input) noteReached(seq uint64) {
-	in.Offered = max(in.Offered, seq)
-	if in.e.hooks != nil && in.e.Work[task.Between] != nil {
-		in.Note().Sending = true
-	}
-	if in.Has(hook.Deadlines) {
-		in.Note().Begun = in.e.numbers.Last + 1
-	} else if in.Has(hook.Collects) || in.InEventClock() {
-		in.Note().Begun = max(in.Note().Begun, seq)
 	}
 }

@@ -28,12 +28,7 @@ func (e *Engine) Wall() *clock.Wall { return &e.wall }
 func (e *Engine) Watermark() *clock.Watermark { return e.watermark }
 
 // EventTime returns what the event clock showed last, even if the index has been dropped.
-func (e *Engine) EventTime() (now time.Time, started bool) {
-	if e.lastClock == nil {
-		return time.Time{}, false
-	}
-	return e.lastClock.Time, e.lastClock.Started
-}
+func (e *Engine) EventTime() (now time.Time, started bool) { return e.lastClock.Shows() }
 
 // EventSource makes the input one of those that the event clock goes by.
 func (in *Input) EventSource() *clock.Source {

@@ -90,6 +90,16 @@ func (in *Input[H]) Timed() (wall, event bool) {
 	return in.Wall.Timed > 0, in.Stamps != nil && in.Stamps.Clock.Timed > 0
 }
 
+// NoteWaits has the store remember whose waits have been timed, when the selector lets go of it. The
+// values below the sequence number reached have had their turns, and last is the newest.
+func (in *Input[H]) NoteWaits(reached, last uint64) {
+	if in.Has(Deadlines) {
+		in.store.Note().Begun = last + 1
+	} else if in.Has(Collects) || in.InEventClock() {
+		in.store.Note().Begun = max(in.store.Note().Begun, reached)
+	}
+}
+
 // StuckWait returns what can be known of the wait of a suspect without admitting it.
 func (in *Input[H]) StuckWait(c Cell) clock.StuckWait {
 	for _, cover := range in.Covers {

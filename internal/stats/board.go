@@ -207,7 +207,11 @@ func (o Oldest) changed(anyLeft bool) {
 }
 
 // AddOldest adds one to a source. Began is asked for its value, if there is any wait.
+// A nil Board returns one that does nothing.
 func (b *Board) AddOldest(s *Source, eventTime bool, began func() (clock.Instant, bool)) Oldest {
+	if b == nil {
+		return Oldest{}
+	}
 	g := new(Gauge)
 	g.shown.Store(none)
 	g.read = func() int64 {

@@ -182,6 +182,15 @@ func (st *Store) NoteOffered(seq uint64) {
 	}
 }
 
+// NoteReached is called by a selector that lets go of the store. The values below a sequence number have
+// had their turns, but for overtakers. Sending is as in Turns.
+func (st *Store) NoteReached(seq uint64, sending bool) {
+	st.Offered = max(st.Offered, seq)
+	if sending {
+		st.Note().Sending = true
+	}
+}
+
 // WasOffered reports whether an earlier selector has offered a value that is yet to have its turn.
 func (st *Store) WasOffered(c Cell) bool {
 	if st.HasOvertaken(c) {

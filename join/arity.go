@@ -53,7 +53,7 @@ type handler1[A any] struct {
 
 func (h *handler1[A]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a := h.a.get(m, eng.Gathered)
+	a := h.a.get(m, eng)
 	eng.Consume()
 	return h.fn(a)
 }
@@ -106,7 +106,7 @@ type handler2[A, B any] struct {
 
 func (h *handler2[A, B]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a, b := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered)
+	a, b := h.a.get(m, eng), h.b.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b)
 }
@@ -161,7 +161,7 @@ type handler3[A, B, C any] struct {
 
 func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a, b, c := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered)
+	a, b, c := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c)
 }
@@ -220,7 +220,7 @@ type handler4[A, B, C, D any] struct {
 
 func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a, b, c, d := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered)
+	a, b, c, d := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c, d)
 }
@@ -281,7 +281,7 @@ type handler5[A, B, C, D, E any] struct {
 
 func (h *handler5[A, B, C, D, E]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a, b, c, d, e := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered), h.e.get(m, eng.Gathered)
+	a, b, c, d, e := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c, d, e)
 }
@@ -342,7 +342,7 @@ type handler6[A, B, C, D, E, F any] struct {
 
 func (h *handler6[A, B, C, D, E, F]) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	a, b, c, d, e, f := h.a.get(m, eng.Gathered), h.b.get(m, eng.Gathered), h.c.get(m, eng.Gathered), h.d.get(m, eng.Gathered), h.e.get(m, eng.Gathered), h.f.get(m, eng.Gathered)
+	a, b, c, d, e, f := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng), h.f.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c, d, e, f)
 }

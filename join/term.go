@@ -17,18 +17,18 @@ type Term[T any] interface {
 
 // A getter reads a term's argument out of a match.
 type getter[T any] struct {
-	own  *store.Buffer[T]                                          // set if the argument is one value, stored as it is
-	at   int                                                       // the place of that value in the match
-	read func(match []engine.Handle, gathered [][]engine.Handle) T // set otherwise
-	view *store.Typed[T]                                           // set if it is one value of a view made by As
+	own  *store.Buffer[T]                                // set if the argument is one value, stored as it is
+	at   int                                             // the place of that value in the match
+	read func(match []engine.Handle, e *engine.Engine) T // set otherwise
+	view *store.Typed[T]                                 // set if it is one value of a view made by As
 }
 
-// get is small enough to be inlined in a handler.
-func (g *getter[T]) get(match []engine.Handle, gathered [][]engine.Handle) T {
+// get is small enough to be inlined in a handler. Only a Gather needs the engine, so a guard passes nil.
+func (g *getter[T]) get(match []engine.Handle, e *engine.Engine) T {
 	if g.own != nil {
 		return g.own.Vals[store.Cell(match[g.at])]
 	}
-	return g.read(match, gathered)
+	return g.read(match, e)
 }
 
 func add[T any](p *shape, t Term[T]) getter[T] {
@@ -48,7 +48,7 @@ func (s Source[T]) addTo(p *shape) getter[T] {
 		return getter[T]{own: v.Own, at: at}
 	}
 	cast := v.Reader()
-	return getter[T]{view: v, read: func(match []engine.Handle, _ [][]engine.Handle) T { return cast.At(store.Cell(match[at])) }}
+	return getter[T]{view: v, read: func(match []engine.Handle, _ *engine.Engine) T { return cast.At(store.Cell(match[at])) }}
 }
 
 // A term is any Term but a Source.
@@ -81,7 +81,7 @@ func Times[T any](n int, s Source[T]) Term[[]T] {
 			p.failIf(true, fmt.Sprintf("Times needs a count from 1 to %d, not %d", engine.MaxWaiting, n))
 		}
 		at := p.addSlot(s.untyped(), n)
-		return getter[[]T]{read: func(match []engine.Handle, _ [][]engine.Handle) []T { return read(s.view(), match[at:at+n]) }}
+		return getter[[]T]{read: func(match []engine.Handle, _ *engine.Engine) []T { return read(s.view(), match[at:at+n]) }}
 	})
 }
 
@@ -98,7 +98,7 @@ func All[T any](ss ...Source[T]) Term[[]T] {
 		for _, s := range ss {
 			p.addSlot(s.untyped(), 1)
 		}
-		return getter[[]T]{read: func(match []engine.Handle, _ [][]engine.Handle) []T {
+		return getter[[]T]{read: func(match []engine.Handle, _ *engine.Engine) []T {
 			vs := make([]T, len(ss))
 			for i, s := range ss {
 				vs[i] = s.view().At(store.Cell(match[at+i]))
@@ -145,6 +145,6 @@ func Gather[T any](s Source[T]) Term[[]T] {
 	return term[[]T](func(p *shape) getter[[]T] {
 		i := len(p.Gathers)
 		p.Gathers = append(p.Gathers, engine.Slot{View: s.untyped()})
-		return getter[[]T]{read: func(_ []engine.Handle, gathered [][]engine.Handle) []T { return read(s.view(), gathered[i]) }}
+		return getter[[]T]{read: func(_ []engine.Handle, e *engine.Engine) []T { return read(s.view(), e.Gathered[i]) }}
 	})
 }

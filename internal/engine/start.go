@@ -14,7 +14,6 @@ import (
 func (e *Engine) Start() {
 	e.wall.Init(e.host)
 	e.numbers.Start(e.Stores)
-	anyWaits := false
 	for i := range e.Inputs {
 		in := &e.Inputs[i]
 		in.Shrink()
@@ -26,7 +25,6 @@ func (e *Engine) Start() {
 		in.takenOver, in.stored = in.Newest(), in.Newest()
 		e.numbers.Last = max(e.numbers.Last, in.stored)
 		e.excess -= sparseness * in.Live
-		anyWaits = anyWaits || in.Live > 0
 	}
 	e.host.Listen()
 	if e.stats != nil {
@@ -44,7 +42,7 @@ func (e *Engine) Start() {
 		e.startEventTime()
 	}
 	e.finder.Start(e.host, e.Factory)
-	if anyWaits {
+	if store.AnyWaits(e.Stores) {
 		e.takeOver()
 	}
 }

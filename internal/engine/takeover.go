@@ -104,9 +104,13 @@ func (e *Engine) Leave() {
 	if e.watermark != nil {
 		e.watermark.NoteEnds()
 	}
-	if e.retry.In != nil {
-		e.shelveRetry()
+	if store.AnyWaits(e.Stores) {
+		e.leaveTurns()
 	}
+}
+
+func (e *Engine) leaveTurns() {
+	e.shelveRetry()
 	reached := e.numbers.Last + 1
 	if e.backlog != nil {
 		reached = e.backlog.Leave(func(r store.Ref) bool { return e.Inputs[r.Input].isHeld(r.Cell) })

@@ -13,8 +13,8 @@ type Numbering struct {
 // Start is called when the selector has claimed its stores. The caller then raises Last to their Newest.
 func (n *Numbering) Start(stores []*Store) {
 	counter := stores[0].Counter
-	for _, st := range stores[1:] {
-		if counter == nil || st.Counter != counter {
+	for i := 1; i < len(stores); i++ {
+		if counter == nil || stores[i].Counter != counter {
 			counter = n.share(stores)
 			break
 		}

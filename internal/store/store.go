@@ -30,6 +30,7 @@ package store
 
 import (
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -126,6 +127,11 @@ type Notes struct {
 	SuspectSince int64  // the wall time of its first panic, if a rule could expire it; or 0
 	Stuck        bool   // no selector has got past it since
 	Panics       int    // how many such panics the source has had
+}
+
+// AnyWaits reports whether a value waits in any of some stores.
+func AnyWaits(stores []*Store) bool {
+	return slices.ContainsFunc(stores, func(st *Store) bool { return st.Live > 0 })
 }
 
 // Note returns st.Notes, which it allocates on first use.

@@ -71,7 +71,7 @@ type handler{{printf "%d" .}}[{{.List "$T"}} any] struct {
 
 func (h *{{$h}}) Run(eng *engine.Engine) error {
 	m := eng.Match()
-	{{.List "$v"}} := {{.List "h.$v.get(m, eng.Gathered)"}}
+	{{.List "$v"}} := {{.List "h.$v.get(m, eng)"}}
 	eng.Consume()
 	return h.fn({{.List "$v"}})
 }

@@ -91,7 +91,7 @@ func (j *Join[E]) Build(cases []join.Case, from Times) (err error) {
 	if st.Live > 0 {
 		return putNow
 	}
-	for r := range j.engine.Rules() {
+	for r := range j.engine.Rules {
 		if why := r.Unrepeatable(j.engine, st); why != "" {
 			return Refusal(why)
 		}

@@ -228,7 +228,11 @@ func (in *Input) Insert(byHandler bool) {
 	e.numbers.Last++
 	in.Last[store.ViaQueue] = e.numbers.Last
 	in.stored = e.numbers.Last
+	wasOversized := e.Oversized()
 	in.commit()
+	if wasOversized && !e.Oversized() { // the handler of a large group has put as many values as it took
+		e.todo.Clear(task.Rebuild)
+	}
 	in.setPhase(c, hook.Stored)
 	r := in.Ref(c).stored()
 	if byHandler {

@@ -167,3 +167,22 @@ func TestALargePatternPlansNoRemovalBeforeItFills(t *testing.T) {
 	idleOut(t, s)
 	assert.Zero(t, engineOf(s).RemovalRoom())
 }
+
+func TestAGroupThatIsPutBackIsNoReasonToRebuild(t *testing.T) {
+	const n = 4 * engine.SpareCapacity
+	in, out, lonely := join.Values(make([]int, n)...), join.Values[int](), join.Values[int]()
+	lonely.PutNow(0)
+	offers := 0 // each new index offers the lonely value
+	require.NoError(t, join.Select(t.Context(),
+		join.On(lonely.Where(func(int) bool { offers++; return false })).Do(skip),
+		in.Batch(n, time.Hour, func(vs []int) error {
+			for _, v := range vs {
+				out.PutNow(v)
+			}
+			return nil
+		}),
+		join.On(out).Do(func(int) error { return join.Stop }),
+	))
+	assert.Equal(t, n-1, out.Len())
+	assert.Equal(t, 1, offers)
+}

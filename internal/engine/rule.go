@@ -4,8 +4,6 @@ package engine
 // package hook, hooks.go, take.go, tasks.go, time.go and bound.go.
 
 import (
-	"iter"
-
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/scope"
@@ -31,12 +29,10 @@ type Rule interface {
 func (e *Engine) HasRules() bool { return len(e.rules) > 0 }
 
 // Rules yields the rules in the order written.
-func (e *Engine) Rules() iter.Seq[Rule] {
-	return func(yield func(Rule) bool) {
-		for _, r := range e.rules {
-			if !yield(r.Rule) {
-				return
-			}
+func (e *Engine) Rules(yield func(Rule) bool) {
+	for _, r := range e.rules {
+		if !yield(r.Rule) {
+			return
 		}
 	}
 }

@@ -134,7 +134,7 @@ func (s *Set[H]) SpanOf(c Cell) clock.Span {
 	if s == nil || s.Stamp == nil {
 		return span
 	}
-	span.Stamp = s.clock.Began(c)
+	span.Stamp = s.clock.Noted(c)
 	if at, has := s.deadlineOf(c); has {
 		span.End = at
 	}

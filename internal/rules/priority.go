@@ -233,7 +233,7 @@ func patternsUsing(e *engine.Engine, v *store.View) (n int) {
 
 // isPrioritised reports whether one Priority covers all of a view.
 func isPrioritised(e *engine.Engine, v *store.View) bool {
-	for r := range e.Rules() {
+	for r := range e.Rules {
 		if p, ok := r.(*Priority); ok && v.Within(p.View) {
 			return true
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/hook"
+	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/scope"
 )
@@ -22,21 +23,31 @@ type Stamp struct {
 // inTime keeps the values of one pattern apart unless their spans meet. It is the rule's
 // promise that a match is refused if one value has a stamp at or after another's deadline.
 type inTime struct {
-	e    *engine.Engine
+	*spans
 	plan *match.Plan
 }
 
-// restricted marks a selector whose patterns have been given that restriction.
-type restricted struct{}
+// spans remembers those of the values that searches have gone through, since a clock that lags has each
+// search go through the same ones.
+type spans struct {
+	e     *engine.Engine
+	known [][]knownSpan // by input, and then by cell
+}
+
+type knownSpan struct {
+	seq uint64
+	clock.Span
+}
 
 // Attach implements engine.Rule.
 func (r *Stamp) Attach(in *engine.Input) {
 	in.UseEventTime(r.View, r.At)
 	e := in.Engine()
-	scope.Shared(e.Scope(), func(*restricted) {
+	scope.Shared(e.Scope(), func(s *spans) {
+		s.e, s.known = e, make([][]knownSpan, len(e.Inputs))
 		e.OnStart(func() {
 			for p := range e.Patterns() {
-				t := &inTime{e, p}
+				t := &inTime{s, p}
 				p.Restrict(t, t.mayRefuse())
 			}
 		})
@@ -57,11 +68,20 @@ func (t *inTime) mayRefuse() bool {
 }
 
 // spanOf is for a value in a match. One that may have a stamp has been admitted.
-func (t *inTime) spanOf(s *match.Source, c Cell) clock.Span {
-	if in := &t.e.Inputs[s.Number]; in.InEventClock() {
+func (ss *spans) spanOf(s *match.Source, c Cell) clock.Span {
+	if in := &ss.e.Inputs[s.Number]; in.InEventClock() {
 		return in.HooksOf(c).SpanOf(c)
 	}
 	return clock.Always
+}
+
+// recall is a quicker spanOf. It must not be called from a guard, which may run on several goroutines.
+func (ss *spans) recall(s *match.Source, c Cell) *clock.Span {
+	known, seq := index.At(&ss.known[s.Number], c), ss.e.Stores[s.Number].Seq[c]
+	if known.seq != seq || seq == 0 { // one that is staged has no number yet
+		*known = knownSpan{seq, ss.spanOf(s, c)}
+	}
+	return &known.Span
 }
 
 // common returns the span that the values of a match share, and whether they all meet.
@@ -86,7 +106,8 @@ func (t *inTime) Allows(handles []match.Handle) bool {
 
 // Fits implements match.Restriction.
 func (t *inTime) Fits(a, b match.Value) bool {
-	return t.spanOf(a.Source, a.Cell).Meets(t.spanOf(b.Source, b.Cell))
+	first := *t.recall(a.Source, a.Cell)
+	return first.Meets(*t.recall(b.Source, b.Cell))
 }
 
 // Gatherable implements match.Restriction. A gathered value has no say in whether the match
@@ -97,6 +118,6 @@ func (t *inTime) Gatherable(from *match.Source, candidates []match.Handle) []mat
 	}
 	common, _ := t.common(t.plan.Match)
 	return slices.DeleteFunc(candidates, func(h match.Handle) bool {
-		return !common.Stamp.Before(t.spanOf(from, Cell(h)).End)
+		return !common.Stamp.Before(t.recall(from, Cell(h)).End)
 	})
 }

@@ -12,6 +12,9 @@ SEED ?= $(shell date +%s)
 # The tests of natsjoin mostly wait, so more run at once than there are cores.
 TEST := go test -parallel 8
 
+# These run on one goroutine, so the number of processors changes nothing.
+PROPERTIES := ChangesNoOutcome|IsLikeArriving|AnyFunctionLoses|SameOutcomesInAnyOrder
+
 .PHONY: test test-long test-old-nats soak fuzz vet joinvet lint tidy-check bench bench-quick
 
 test:
@@ -21,7 +24,7 @@ test:
 # the runs that load three servers or move much data would only test the machine.
 test-long: test-old-nats
 	@$(call each,$(TEST) ./... && $(TEST) -race -skip 'Chaos|LargeEvents|TheMostPartitions' ./...)
-	$(TEST) -short -race -cpu 1,2,8 -skip 'Model|WatchingChanges' . ./join ./actorkit ./chanset ./internal/...
+	$(TEST) -short -race -cpu 1,2,8 -skip 'Model|WatchingChanges|$(PROPERTIES)' . ./join ./actorkit ./chanset ./internal/...
 
 test-old-nats:
 	mkdir -p $(CACHE)/old-nats && cp natsjoin/go.mod natsjoin/go.sum $(CACHE)/old-nats

@@ -4,7 +4,6 @@ package engine
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/store"
@@ -43,7 +42,7 @@ func (e *Engine) interrupted() (r Ref, isPromoted bool) {
 		in, seq := &e.Inputs[i], e.numbers.Last
 		cls := cmp.Or(in.sole, in.latest) // the arrival may have none of its own yet
 		if seq > in.stored && seq == in.Newest() && seq != in.Note().Arrival && (cls == nil || cls.settled < seq) {
-			return Ref{Value{in, Cell(max(slices.Index(in.Seq, seq), 0))}, seq}, false
+			return Ref{Value{in, in.CellOf(seq)}, seq}, false
 		}
 	}
 	return r, false

@@ -70,10 +70,11 @@ func (b *Buffer[T]) putNow(v T) {
 
 // SuspectCell returns the cell of the value that last made user code panic, or 0 if
 // none such waits.
-func (st *Store) SuspectCell() Cell {
-	// With no suspect this looks for the sequence number 0, and finds it in cell 0.
-	return Cell(max(slices.Index(st.Seq, st.Note().Suspect), 0))
-}
+func (st *Store) SuspectCell() Cell { return st.CellOf(st.Note().Suspect) }
+
+// CellOf searches for the value with a sequence number, and returns 0 if none such waits. The
+// number 0 is found in cell 0, and so gives that too.
+func (st *Store) CellOf(seq uint64) Cell { return Cell(max(slices.Index(st.Seq, seq), 0)) }
 
 // TakeSuspect removes and returns the value that last made user code panic, if it still
 // waits. It first revokes the claim of an idle claimant.

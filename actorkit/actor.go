@@ -19,6 +19,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/joinery/joinery/join"
@@ -36,7 +37,8 @@ type Self[M any] struct {
 // An Actor takes messages of type M and ends with a result of type R. Its
 // methods may be called from any goroutine.
 type Actor[M, R any] struct {
-	box mailbox[M]
+	box       mailbox[M]
+	restarted atomic.Int64
 
 	// Set before box.done is closed.
 	result    R
@@ -89,6 +91,7 @@ func (a *Actor[M, R]) run(ctx context.Context, body func(context.Context, Self[M
 			a.err = fmt.Errorf("%w, while waiting to restart after: %w", err, a.err)
 			return
 		}
+		a.restarted.Add(1)
 	}
 }
 

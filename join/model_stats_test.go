@@ -16,6 +16,7 @@ func (m *model) shows(stats join.Stats) bool {
 		want := m.tally.sources[source]
 		want.Name, want.Oldest = got.Name, got.Oldest // showsOldest checks the age
 		want.Waiting = int64(len(m.waitingIn(source)))
+		want.Queued = int64(len(m.feeds[source].queue))
 		if got != want {
 			return false
 		}

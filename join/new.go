@@ -18,6 +18,9 @@ func New(cases ...Case) (*Selector, error) {
 	if err := s.loop.build(cases); err != nil {
 		return nil, err
 	}
+	for _, st := range s.loop.engine.Stores {
+		st.Queued() // so that the first Stats is exact
+	}
 	return s, nil
 }
 

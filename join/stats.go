@@ -1,16 +1,9 @@
 package join
 
 import (
-	"cmp"
-	"fmt"
-	"io"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
-	"text/tabwriter"
 	"time"
-	"unicode/utf8"
 
 	"github.com/joinery/joinery/internal/watch"
 )
@@ -37,15 +30,20 @@ type TypeStats struct {
 	Waiting      int64
 }
 
-// SourceStats counts the values of one source. Queued values are not counted.
+// SourceStats counts the values of one source.
 type SourceStats struct {
 	Name     string
 	Received int64 // by this selector
 	Waiting  int64 // including those taken over from another selector
 
+	// Queued counts the values of Put that are yet to be received, which are in no other count.
+	Queued int64 `json:",omitzero"`
+	// Held is the part of Waiting that waits for a handler of a [Case.Concurrent] to return.
+	Held int64 `json:",omitzero"`
+
 	// The values that left by a rule or by Drain.
 	Expired, Evicted, Otherwise, Discarded, Drained int64
-	Sent, Batched                                   int64 `json:",omitzero"`
+	Sent, Batched, Merged                           int64 `json:",omitzero"`
 
 	// Oldest is the age of the oldest value that an Expire rule covers, in event
 	// time under Stamp, or 0 if there is none. Other values have no known age.
@@ -56,7 +54,9 @@ type SourceStats struct {
 type PatternStats struct {
 	Name  string
 	Fired int64
-	Slots []SlotStats
+	// Running counts its handlers on other goroutines; see [Case.Concurrent].
+	Running int64 `json:",omitzero"`
+	Slots   []SlotStats
 	// Empty names the slots with fewer values than they need. If there are none
 	// and nothing fires, the keys disagree, a guard refuses, or two slots count
 	// the same value.
@@ -85,7 +85,8 @@ func (s *Selector) Stats() Stats {
 			Name: name, Received: in.Received, Waiting: in.Waiting, Oldest: in.Oldest,
 			Expired: in.Left[watch.Expired], Evicted: in.Left[watch.Evicted], Otherwise: in.Left[watch.Refused],
 			Discarded: in.Left[watch.Discarded], Drained: in.Left[watch.Drained],
-			Sent: in.Left[watch.Sent], Batched: in.Left[watch.Batched],
+			Sent: in.Left[watch.Sent], Batched: in.Left[watch.Batched], Merged: in.Left[watch.Merged],
+			Queued: int64(e.Stores[i].Queued()), Held: in.Held,
 		})
 		for _, t := range slices.Sorted(maps.Keys(in.Unclaimed)) {
 			stats.Unclaimed = append(stats.Unclaimed, TypeStats{name, t, in.Unclaimed[t]})
@@ -103,73 +104,4 @@ func (s *Selector) Stats() Stats {
 		stats.Patterns = append(stats.Patterns, st)
 	}
 	return stats
-}
-
-// String returns a table of the sources and one of the patterns, and then the
-// unclaimed types and the event clock if there are any.
-func (s Stats) String() string {
-	var b strings.Builder
-	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	s.writeSources(w)
-	fmt.Fprintln(w, "\nPATTERN\tFIRED\tWAITS FOR")
-	for _, st := range s.Patterns {
-		fmt.Fprintf(w, "%s\t%d\t%s\n", printable(st.Name), st.Fired, printable(st.lack()))
-	}
-	if len(s.Unclaimed) > 0 {
-		fmt.Fprintln(w, "\nNO CASE TAKES\tIN\tWAITING")
-	}
-	for _, st := range s.Unclaimed {
-		fmt.Fprintf(w, "%s\t%s\t%d\n", printable(st.Type), printable(st.Source), st.Waiting)
-	}
-	if !s.Clock.IsZero() || s.HeldBy != "" {
-		clock := "not started"
-		if !s.Clock.IsZero() {
-			clock = s.Clock.Format(time.RFC3339Nano)
-		}
-		fmt.Fprintf(w, "\nEVENT CLOCK\tHELD BY\n%s\t%s\n", clock, printable(cmp.Or(s.HeldBy, "-")))
-	}
-	_ = w.Flush() // a Builder does not fail
-	return b.String()
-}
-
-// writeSources has the columns for sent and batched values only if there were some.
-func (s Stats) writeSources(w io.Writer) {
-	passed := slices.ContainsFunc(s.Sources, func(st SourceStats) bool { return st.Sent+st.Batched > 0 })
-	fmt.Fprint(w, "SOURCE\tRECEIVED\tWAITING\t")
-	if passed {
-		fmt.Fprint(w, "SENT\tBATCHED\t")
-	}
-	fmt.Fprintln(w, "EXPIRED\tEVICTED\tOTHER\tOLDEST")
-	for _, st := range s.Sources {
-		fmt.Fprintf(w, "%s\t%d\t%d\t", printable(st.Name), st.Received, st.Waiting)
-		if passed {
-			fmt.Fprintf(w, "%d\t%d\t", st.Sent, st.Batched)
-		}
-		oldest := "-"
-		if st.Oldest > 0 {
-			oldest = st.Oldest.Round(time.Millisecond).String()
-		}
-		fmt.Fprintf(w, "%d\t%d\t%d\t%s\n", st.Expired, st.Evicted, st.Otherwise+st.Discarded+st.Drained, oldest)
-	}
-}
-
-func (st PatternStats) lack() string {
-	var parts []string
-	for _, slot := range st.Slots {
-		if slot.Waiting < int64(slot.Need) {
-			parts = append(parts, fmt.Sprintf("%s (%d of %d)", slot.Name, slot.Waiting, slot.Need))
-		}
-	}
-	if len(parts) == 0 {
-		return "values that go together"
-	}
-	return strings.Join(parts, ", ")
-}
-
-// printable keeps a name within its cell of a table.
-func printable(name string) string {
-	if slices.ContainsFunc([]rune(name), func(r rune) bool { return !strconv.IsPrint(r) || r == utf8.RuneError }) {
-		return strconv.Quote(name)
-	}
-	return name
 }

@@ -117,3 +117,22 @@ func TestASlotDoesNotCountAValueThatItIsYetToBeOffered(t *testing.T) {
 		settle(t, s)
 	}
 }
+
+func TestStatsCountWhatIsQueued(t *testing.T) {
+	box := join.Values(1, 2, 3, 4)
+	require.NoError(t, join.Select(t.Context(), join.On(box).Do(func(int) error { return join.Stop })))
+
+	var s *join.Selector
+	var seen []int64
+	s = mustNew(t, join.On(box).Do(func(v int) error {
+		if v == 3 {
+			box.Put(5)
+		}
+		seen = append(seen, s.Stats().Sources[0].Queued)
+		return nil
+	}))
+	assert.EqualValues(t, 3, s.Stats().Sources[0].Queued)
+	assert.Contains(t, s.Stats().String(), "QUEUED")
+	require.NoError(t, s.Run(t.Context()))
+	assert.Equal(t, []int64{2, 2, 1, 0}, seen)
+}

@@ -21,12 +21,13 @@ const (
 	Drained   EventKind = "drained"
 	Sent      EventKind = "sent"
 	Batched   EventKind = "batched" // handed to a Group, Batch or Debounce rule
+	Merged    EventKind = "merged"  // an arrival, which a Merge rule has made part of a waiting value
 )
 
 var eventKinds = [watch.Kinds]EventKind{
 	watch.Arrived: Arrived, watch.Matched: Matched, watch.Expired: Expired,
 	watch.Evicted: Evicted, watch.Refused: Refused, watch.Discarded: Discarded,
-	watch.Drained: Drained, watch.Sent: Sent, watch.Batched: Batched,
+	watch.Drained: Drained, watch.Sent: Sent, watch.Batched: Batched, watch.Merged: Merged,
 }
 
 // An Event is what [Watch] reports. Its slices are valid only until the watching

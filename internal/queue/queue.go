@@ -29,7 +29,7 @@ type Waker interface{ Wake() }
 // A Queue is first in, first out, and unbounded unless SetBound is called. The zero
 // value is empty and open.
 type Queue[T any] struct {
-	mu      sync.Mutex // guards all but bounded, out and head
+	mu      sync.Mutex // guards all but the reader's fields, and each change of out
 	in      []T        // the newest values, to which writers append
 	sleeper Waker      // set while the reader waits to hear of a change
 	bound   *bound[T]  // the pointer is fixed before use; mu guards what it points to
@@ -44,9 +44,11 @@ type Queue[T any] struct {
 	// lookout is set while a reader that may be taking no values waits to hear of other changes.
 	lookout Waker
 
-	bounded bool // bound != nil, for the reader to test on its own cache line
-	out     []T  // the oldest values, which the reader has to itself
-	head    int  // the index in out of the next to Pop
+	bounded   bool         // bound != nil, for the reader to test on its own cache line
+	watched   atomic.Bool  // see Watch
+	out       []T          // the oldest values, which the reader has to itself
+	head      int          // the index in out of the next to Pop
+	shownHead atomic.Int64 // see Show
 }
 
 // Put appends v, even to a queue that is closed or at its bound.
@@ -154,6 +156,7 @@ func (q *Queue[T]) refill(w Waker) Finding {
 	}
 	spent := q.out[:0]
 	q.head = 0
+	q.Show()
 	if cap(spent) > 2*chunk { // Init or Delete made it, and it is too large to keep
 		spent = nil
 	}
@@ -247,6 +250,7 @@ func (q *Queue[T]) Delete(positions []int) {
 		}
 	}
 	q.out, q.head = kept, 0
+	q.Show()
 	q.full, q.inFull = nil, 0
 	q.spare = nil
 	q.in = nil

@@ -44,7 +44,7 @@ type Board struct {
 
 // A Source has the counts of one source.
 type Source struct {
-	Waiting Gauge
+	Waiting, Held Gauge
 	// Left counts the values that have left, by kind of event, but for those of slots.
 	// Publish before adding to it: Report reads in the other order, and so never counts a
 	// value as both waiting and gone.
@@ -148,6 +148,7 @@ func (b *Board) Restart(s *Source, waiting int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s.inherited += waiting - s.Waiting.shown.Swap(waiting)
+	s.Held.shown.Store(0)
 	s.classes = nil
 	s.oldest = nil
 }

@@ -17,10 +17,10 @@ type Report struct {
 
 // A SourceReport is the part for one source.
 type SourceReport struct {
-	Received, Waiting int64
-	Left              [watch.Kinds]int64 // as in Source
-	Oldest            time.Duration
-	Unclaimed         map[string]int64 // by dynamic type
+	Received, Waiting, Held int64
+	Left                    [watch.Kinds]int64 // as in Source
+	Oldest                  time.Duration
+	Unclaimed               map[string]int64 // by dynamic type
 }
 
 // Report returns what has been published, as of a wall time.
@@ -59,6 +59,7 @@ func (s *Source) reportCounts(r *SourceReport) {
 		r.Received += r.Left[kind]
 	}
 	r.Waiting = s.Waiting.shown.Load()
+	r.Held = min(s.Held.shown.Load(), r.Waiting) // the two are not published at one instant
 
 	// A value that is leaving just now is in neither count, but the sum must not go down.
 	s.reported = max(s.reported, r.Received+r.Waiting-s.inherited)

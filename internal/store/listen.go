@@ -86,6 +86,10 @@ func (st *Store) Lens() [2]int {
 	return [2]int{channel, queued}
 }
 
+// Queued returns how many values of Put are yet to be received. Any goroutine may call it. The first
+// call may count some that a running selector has received, and has the later ones be exact.
+func (st *Store) Queued() int { return st.typed.depth() }
+
 // Ended reports whether there is nothing left to receive: any channel has been seen to
 // close, and the queue is closed and empty. Values may still wait, and a Put undoes it.
 func (st *Store) Ended() bool {
@@ -117,9 +121,15 @@ func (b *Buffer[T]) listen(set *mux.Set, via Inlet) *mux.Member {
 
 func (b *Buffer[T]) seemsEnded() bool { return b.Queue.SeemsEnded() }
 
+func (b *Buffer[T]) depth() int {
+	b.Queue.Watch()
+	return b.Queue.Depth()
+}
+
 func (b *Buffer[T]) bounded() bool { return b.Queue.Bounded() }
 
 func (b *Buffer[T]) unlisten() {
+	b.Queue.Show() // it may be watched before it is read again
 	if b.reader.HasSlept() {
 		b.Queue.Forget(&b.reader)
 	}
@@ -184,6 +194,9 @@ func (r *reader[T]) Poll() bool {
 	}
 	b.Vals[b.Next] = b.Queue.Pop()
 	b.Staged = true
+	if b.Queue.Watched() {
+		b.Queue.Show()
+	}
 	if b.counts != nil {
 		b.uncount()
 	}

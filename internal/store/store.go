@@ -148,6 +148,7 @@ type typed interface {
 	listen(set *mux.Set, via Inlet) *mux.Member
 	seemsEnded() bool
 	bounded() bool
+	depth() int
 	unlisten()
 	keepLookout()
 	alertLookout()

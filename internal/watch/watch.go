@@ -21,6 +21,7 @@ const (
 	Drained
 	Sent
 	Batched
+	Merged
 	Kinds // their number
 )
 

@@ -27,7 +27,7 @@ func read(t *testing.T, glob string) (text string) {
 func TestDocsQuoteTestedExamples(t *testing.T) {
 	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
 	examples := squeeze(read(t, "*/example*_test.go"))
-	for _, page := range []string{"README.md", "docs/recipes.md", "docs/select.md", "docs/actors.md"} {
+	for _, page := range []string{"README.md", "docs/recipes.md", "docs/select.md", "docs/actors.md", "docs/metrics.md"} {
 		blocks := regexp.MustCompile("(?s)```go(.*?)```").FindAllStringSubmatch(read(t, page), -1)
 		require.NotEmpty(t, blocks)
 		for _, block := range blocks {

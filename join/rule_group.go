@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/groups"
 	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
@@ -43,7 +44,7 @@ type Grouping[T any] struct {
 // its oldest group at once. The last groups of [Values] go only when the selector
 // would otherwise end.
 func (s Source[T]) Group(g Grouping[T], fn func([]T) error) Case {
-	return s.group("Group", g, rules.NoFlush, fn,
+	return s.group("Group", g, groups.NoFlush, fn,
 		flawIf(g.Count < 0, "Count must not be negative, as %d is", g.Count),
 		flawIf(g.Weight < 0, "Weight must not be negative, as %d is", g.Weight),
 		flawIf(g.Weight > 0 && g.Weigh == nil, "Weight needs Weigh"),
@@ -57,29 +58,30 @@ func (s Source[T]) Group(g Grouping[T], fn func([]T) error) Case {
 //
 // With a d of 0, a group goes once what its source had when the wait began has been received.
 func (s Source[T]) Batch(n int, d time.Duration, fn func([]T) error) Case {
-	return s.group("Batch", Grouping[T]{Count: n, Wait: d}, flushIf(d == 0, rules.FlushAfterFirst), fn, badCount(n))
+	return s.group("Batch", Grouping[T]{Count: n, Wait: d}, flushIf(d == 0, groups.FlushAfterFirst), fn, badCount(n))
 }
 
 // Debounce is [Source.Batch] with a Gap in place of the Wait, which runs from the latest value
 // of the group. So it hands over a burst once that has died down, or reached n.
 func (s Source[T]) Debounce(n int, gap time.Duration, fn func([]T) error) Case {
-	return s.group("Debounce", Grouping[T]{Count: n, Gap: gap}, flushIf(gap == 0, rules.FlushAfterLatest), fn, badCount(n))
+	return s.group("Debounce", Grouping[T]{Count: n, Gap: gap}, flushIf(gap == 0, groups.FlushAfterLatest), fn, badCount(n))
 }
 
-func flushIf(cond bool, flush rules.Flush) rules.Flush {
+func flushIf(cond bool, flush groups.Flush) groups.Flush {
 	if cond {
 		return flush
 	}
-	return rules.NoFlush
+	return groups.NoFlush
 }
 
-func (s Source[T]) group(what string, g Grouping[T], flush rules.Flush, fn func([]T) error, flaws ...string) Case {
-	r := &rules.Group{On: s.on(), Count: g.Count, Weight: g.Weight, Flush: flush, Handler: &several[T]{s.view(), fn}}
+func (s Source[T]) group(what string, g Grouping[T], flush groups.Flush, fn func([]T) error, flaws ...string) Case {
+	r := groups.Rule{View: s.untyped(), Count: g.Count, Weight: g.Weight, Flush: flush, Handler: &several[T]{s.view(), fn}}
 	r.Wait, r.Gap, r.Window = g.Wait, g.Gap, g.Window
 	if g.Weigh != nil {
 		r.Weigh = ofCell(s, g.Weigh)
 	}
-	return newRule(what, r, nilFunc(fn == nil), cmp.Or(flaws...), negative(min(g.Wait, g.Gap, g.Window)), manyKeys(r.View))
+	return newRule(what, &rules.Group{Rule: r}, nilFunc(fn == nil), cmp.Or(flaws...),
+		negative(min(g.Wait, g.Gap, g.Window)), manyKeys(r.View))
 }
 
 // several is the handler of a rule that takes a group.

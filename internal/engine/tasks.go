@@ -44,7 +44,7 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 			e.restart()
 			return nil, false
 		case task.Suspect:
-			h, progress = run(e.Work[t])
+			h, progress = e.Work[t].Run()
 			e.byDeadline = h != nil
 		case task.TakeOver:
 			progress = e.admitTakenOver()
@@ -64,30 +64,10 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 		case task.RunOn: // Step has moved the clock, so this only asks for the task again
 			e.watermark.RunOn()
 		default:
-			h, progress = run(e.Work[t])
+			h, progress = e.Work[t].Run()
 		}
 		if h != nil || progress {
 			e.Ask(t)
-			return h, false
-		}
-	}
-	return nil, true
-}
-
-// run goes through the list until some work does something.
-func run(w *task.List[Handler]) (h Handler, progress bool) {
-	for ; w != nil; w = w.Next {
-		if h, progress := w.Do(); h != nil || progress {
-			return h, true
-		}
-	}
-	return nil, false
-}
-
-// doAny goes through a range of the tasks that are not asked for, until one does something.
-func (e *Engine) doAny(first, last task.Task) (h Handler, ready bool) {
-	for t := first; t <= last; t++ {
-		if h, progress := run(e.Work[t]); progress {
 			return h, false
 		}
 	}
@@ -100,7 +80,7 @@ func (e *Engine) Idle() (h Handler, ready bool) {
 	if e.hooks == nil || !e.WorksWhenIdle {
 		return nil, true
 	}
-	return e.doAny(task.IdleRetryPause, task.BeforeEnd-1)
+	return e.Work.RunAny(task.IdleRetryPause, task.BeforeEnd-1)
 }
 
 // BeforeEnd is called instead of ending. It reports ready if the selector may end, and is
@@ -109,5 +89,5 @@ func (e *Engine) BeforeEnd() (h Handler, ready bool) {
 	if e.hooks == nil {
 		return nil, true
 	}
-	return e.doAny(task.BeforeEnd, task.Finish)
+	return e.Work.RunAny(task.BeforeEnd, task.Finish)
 }

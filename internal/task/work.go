@@ -22,3 +22,25 @@ func (table *Table[H]) Add(t Task, do Work[H]) {
 	}
 	*last = &List[H]{Do: do}
 }
+
+// Run goes through the list until some work does something.
+func (w *List[H]) Run() (h H, progress bool) {
+	var none H
+	for ; w != nil; w = w.Next {
+		if h, progress := w.Do(); progress || h != none {
+			return h, true
+		}
+	}
+	return none, false
+}
+
+// RunAny goes through a range of the tasks that are not asked for, until one does something. It
+// reports ready if none did.
+func (table *Table[H]) RunAny(first, last Task) (h H, ready bool) {
+	for t := first; t <= last; t++ {
+		if h, progress := table[t].Run(); progress {
+			return h, false
+		}
+	}
+	return h, true
+}

@@ -1,4 +1,4 @@
-package rules
+package groups
 
 // How a group goes whose duration is 0: once all that its source had has been received.
 

@@ -1,4 +1,4 @@
-package rules
+package groups
 
 // Which values of a pile make its first group, and when that is due.
 

@@ -1,4 +1,4 @@
-package rules
+package groups
 
 // How a group goes before its time: when its source is full, or has ended.
 

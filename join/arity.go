@@ -58,6 +58,13 @@ func (h *handler1[A]) Run(eng *engine.Engine) error {
 	return h.fn(a)
 }
 
+func (h *handler1[A]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a := h.a.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a) }
+}
+
 func (*handler1[A]) waiter() mux.Waiter { return mux.WaitTyped[A, A, struct{}, time.Time] }
 
 // A Pattern2 is a pattern of two terms that has no handler yet. It is immutable.
@@ -109,6 +116,13 @@ func (h *handler2[A, B]) Run(eng *engine.Engine) error {
 	a, b := h.a.get(m, eng), h.b.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b)
+}
+
+func (h *handler2[A, B]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a, b := h.a.get(m, eng), h.b.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a, b) }
 }
 
 func (*handler2[A, B]) waiter() mux.Waiter { return mux.WaitTyped[A, B, struct{}, time.Time] }
@@ -164,6 +178,13 @@ func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
 	a, b, c := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c)
+}
+
+func (h *handler3[A, B, C]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a, b, c := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a, b, c) }
 }
 
 func (*handler3[A, B, C]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, struct{}] }
@@ -223,6 +244,13 @@ func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
 	a, b, c, d := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c, d)
+}
+
+func (h *handler4[A, B, C, D]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a, b, c, d := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a, b, c, d) }
 }
 
 func (*handler4[A, B, C, D]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, D] }
@@ -286,6 +314,13 @@ func (h *handler5[A, B, C, D, E]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d, e)
 }
 
+func (h *handler5[A, B, C, D, E]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a, b, c, d, e := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a, b, c, d, e) }
+}
+
 // A Pattern6 is a pattern of six terms that has no handler yet. It is immutable.
 type Pattern6[A, B, C, D, E, F any] struct {
 	draft draft
@@ -345,4 +380,11 @@ func (h *handler6[A, B, C, D, E, F]) Run(eng *engine.Engine) error {
 	a, b, c, d, e, f := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng), h.f.get(m, eng)
 	eng.Consume()
 	return h.fn(a, b, c, d, e, f)
+}
+
+func (h *handler6[A, B, C, D, E, F]) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	a, b, c, d, e, f := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng), h.f.get(m, eng)
+	eng.Consume()
+	return func() error { return h.fn(a, b, c, d, e, f) }
 }

@@ -15,6 +15,8 @@ type Case struct {
 	shape   *shape
 	rule    *rule
 	setting *setting
+
+	concurrency *concurrency
 }
 
 // Named returns the same case with a name for errors, statistics and traces.

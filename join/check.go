@@ -13,7 +13,10 @@ import (
 )
 
 // mistake returns an error about the case at index i.
-func (c *Case) mistake(i int, flaw string) error {
+func (c *Case) mistake(i int, flaw string) error { return fmt.Errorf("join: %s: %s", c.label(i), flaw) }
+
+// label names the case at index i.
+func (c *Case) label(i int) string {
 	var what string
 	switch {
 	case c.shape != nil && c.shape.Terms() > 0:
@@ -24,7 +27,7 @@ func (c *Case) mistake(i int, flaw string) error {
 	if c.name != "" {
 		what = fmt.Sprintf(" %q%s", c.name, what)
 	}
-	return fmt.Errorf("join: case %d%s: %s", i+1, what, flaw)
+	return fmt.Sprintf("case %d%s", i+1, what)
 }
 
 // flaw returns what is wrong with c taken alone, or "".
@@ -123,6 +126,11 @@ func checkTogether(cases []Case) error {
 			own.priorities = append(own.priorities, i)
 		case *rules.Stamp:
 			own.stamped = true
+		case *rules.Merge:
+			if flaw := mergeFlaw(cases, i); flaw != "" {
+				return c.mistake(i, flaw)
+			}
+			continue
 		default:
 			continue
 		}

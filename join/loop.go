@@ -9,6 +9,7 @@ import (
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -22,6 +23,8 @@ type loop struct {
 	widest  *shape          // the pattern with the most slots, or nil
 	clock   *wallClock      // nil until a deadline needs it
 	bell    *bell           // for ctx; nil until the running call has blocked often
+
+	dispatcher *rules.Dispatcher // nil unless a case is concurrent
 
 	// A selector that contends for a store may still use these after the claim has gone, and the
 	// loop has been recycled. So a claim is never written again once it is made.
@@ -58,7 +61,11 @@ func (l *loop) call(ctx context.Context, m mode) (ran bool, err error) {
 	} else {
 		l.engine.Continue()
 	}
-	ran, err = l.run(ctx, m)
+	if l.dispatcher != nil && m == untilEnd {
+		ran, err = l.runWithCrew(ctx)
+	} else {
+		ran, err = l.run(ctx, m)
+	}
 	returned = true
 	return ran, err
 }

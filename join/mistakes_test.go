@@ -97,6 +97,47 @@ func TestMistakes(t *testing.T) {
 	assert.Empty(t, zero.Drain())
 }
 
+func TestMistakesOfConcurrentAndMerge(t *testing.T) {
+	s, other := join.Values[int](), join.Values[int]()
+	keyed, one := join.By(s, self), join.On(s).Do(ignore)
+	twoKeys := join.By(keyed, even)
+	mixed := join.Values[any]()
+	ints, texts := join.As[int](mixed), join.As[string](mixed)
+
+	for want, cases := range map[string][]join.Case{
+		"case 1 (int): Concurrent needs a count of at least 1, not 0":         {one.Concurrent(0)},
+		"(Batch on int): ConcurrentByKey needs a count":                       {keyed.Batch(1, 0, ignore).ConcurrentByKey(-1)},
+		`case 1 "x" (int): ConcurrentByKey after Concurrent`:                  {one.Concurrent(1).Named("x").ConcurrentByKey(1)},
+		"(Expire on int): Concurrent is for patterns":                         {s.Expire(1, ignore).Concurrent(1)},
+		"case 2: Concurrent is for patterns":                                  {one, join.CatchUp().Concurrent(1)},
+		"case 1: a zero Case":                                                 {join.Case{}.Concurrent(1)},
+		"case 1 (int): a zero Source":                                         {join.On(join.Source[int]{}).Do(ignore).ConcurrentByKey(1)},
+		"(int): ConcurrentByKey needs a key, and the view has none":           {one.ConcurrentByKey(1)},
+		"(Batch on int): ConcurrentByKey needs a key":                         {s.Batch(1, 0, ignore).ConcurrentByKey(1)},
+		"needs a key of a type that all slots have":                           {join.On2(join.Times(2, keyed), other).Do(ignore2).ConcurrentByKey(1)},
+		"cannot choose between the keys of type int and bool":                 {join.On(twoKeys).Do(ignore).ConcurrentByKey(1)},
+		"(Merge on int): a nil function":                                      {s.Merge(nil)},
+		"(Merge on int): a zero Source":                                       {join.Source[int]{}.Merge(sum)},
+		"(Merge on int): the view has 2 keys":                                 {twoKeys.Merge(sum)},
+		"case 2 (Merge on int): its view overlaps one of case 1, whose Stamp": {s.Where(even).Stamp(second), s.Merge(sum)},
+		"case 2, whose Priority":                                              {s.Merge(sum), s.Priority(cmp.Compare)},
+		"case 2, whose Weigh":                                                 {s.Merge(sum), s.Group(join.Grouping[int]{Weight: 1, Weigh: self[int]}, ignore)},
+		"case 2, which is a Merge too":                                        {ints.Merge(sum), mixed.Merge(func(a, _ any) any { return a })},
+		"case 2, whose guard":                                                 {s.Merge(sum), join.On(s).When(even).Do(ignore)},
+		"case 2, which needs two":                                             {s.Merge(sum), join.On(join.Times(2, s)).Do(ignore)},
+		"case 1, which needs two":                                             {join.On(join.Times(2, keyed)).Do(ignore), keyed.Merge(sum)},
+		"case 3, which needs two":                                             {keyed.Merge(sum), one, join.On2(keyed, keyed).Do(ignore2)},
+	} {
+		_, err := join.New(cases...)
+		assert.ErrorContains(t, err, want)
+	}
+
+	mustNew(t, ints.Merge(sum), texts.Merge(sum), mixed.Limit(1), mixed.Batch(2, 0, ignore))
+	mustNew(t, ints.Merge(sum), texts.Priority(cmp.Compare), join.On(texts).When(func(string) bool { return true }).Do(ignore))
+	mustNew(t, keyed.Merge(sum), join.On(join.Times(2, s)).Do(ignore), join.On(join.Times(2, join.By(s, even))).Do(ignore))
+	mustNew(t, join.On2(twoKeys, join.By(other, even)).Do(ignore2).ConcurrentByKey(1))
+}
+
 func TestChannelLimit(t *testing.T) {
 	sources := make([]join.Source[int], 65_001)
 	for i := range sources {

@@ -1,6 +1,7 @@
 package join
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -8,6 +9,7 @@ import (
 	"github.com/joinery/joinery/chanset"
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 	"github.com/joinery/joinery/internal/store"
 )
 
@@ -60,7 +62,7 @@ func (l *loop) build(cases []Case) error {
 	for i := range cases {
 		k := &cases[i]
 		if k.rule != nil {
-			c.AddRule(k.rule.Rule)
+			l.addRule(&c.Builder, k, i)
 		}
 		p, name := k.shape, k.name
 		if p == nil {
@@ -69,13 +71,31 @@ func (l *loop) build(cases []Case) error {
 		if name == "" && (!l.once || e.Watcher != nil) {
 			name = describe(&p.Pattern.Pattern, (*store.View).Label)
 		}
-		c.AddPattern(&p.Pattern, name)
+		if k.concurrency == nil {
+			c.AddPattern(&p.Pattern, name)
+		} else {
+			l.addConcurrent(&c.Builder, k, name)
+		}
 		if len(p.Slots) > widest {
 			widest, l.widest = len(p.Slots), p
 		}
 	}
 	c.Finish(!l.once)
 	return nil
+}
+
+// addRule gives the builder the rule of the case at index i.
+func (l *loop) addRule(b *engine.Builder, c *Case, i int) {
+	switch merge, isMerge := c.rule.Rule.(*rules.Merge); {
+	case c.concurrency != nil:
+		l.addConcurrent(b, c, "")
+	case isMerge:
+		own := *merge
+		own.Case = c.label(i)
+		b.AddRule(&own)
+	default:
+		b.AddRule(c.rule.Rule)
+	}
 }
 
 // A survey checks the cases of a selector, and counts them for the builder.
@@ -91,6 +111,9 @@ func (c *survey) take(cases []Case) error {
 	for i := range cases {
 		k := &cases[i]
 		flaw := k.flaw()
+		if k.concurrency != nil {
+			flaw = cmp.Or(flaw, k.concurrency.flaw)
+		}
 		switch {
 		case flaw != "":
 		case k.rule != nil:

@@ -95,3 +95,9 @@ func (h *several[T]) Run(e *engine.Engine) error {
 	e.Consume()
 	return h.fn(vs)
 }
+
+func (h *several[T]) Detach(e *engine.Engine) func() error {
+	vs := read(h.view, e.Match())
+	e.Consume()
+	return func() error { return h.fn(vs) }
+}

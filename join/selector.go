@@ -33,7 +33,7 @@ var (
 type Selector struct{ loop loop }
 
 // Select receives values from the sources of the cases and runs the handler of each match,
-// one at a time on the calling goroutine.
+// on the calling goroutine unless the case is [Case.Concurrent].
 //
 // It returns nil when the input has ended or a handler returns [Stop], a handler's other
 // errors as they are, and ctx.Err() once ctx is done. A mistake in the cases is an error
@@ -63,8 +63,16 @@ func Select(ctx context.Context, cases ...Case) error {
 //
 // However it ends, each value is still in its channel, or has gone to one
 // handler or rule, or is in its source. So nil does not mean that none wait.
+//
+// Run then waits for the handlers of [Case.Concurrent], and does not interrupt them. If several
+// have failed, it returns their errors through [errors.Join]. Those win over Stop, and that over
+// ctx.Err(), whoever returns it. If one has panicked, Run panics with an error that has the value and
+// the handler's stack, and unwraps to the value if that is an error. [runtime.Goexit] is passed on too.
 func (s *Selector) Run(ctx context.Context) error {
 	ran, err := s.loop.call(ctx, untilEnd)
+	if fatal, ok := err.(*fatalError); ok { //nolint:errorlint // It is never wrapped.
+		fatal.Raise()
+	}
 	//nolint:errorlint // The comparison is a short cut, and the loop does not wrap ErrClosed.
 	if ran && (err == Stop || errors.Is(err, Stop)) || !ran && err == ErrClosed {
 		return nil
@@ -86,5 +94,5 @@ func (s *Selector) Poll() (ran bool, err error) {
 }
 
 // Clock returns the event clock of [Source.Stamp], and whether it has started.
-// It may be called from the selector's handlers, or between its calls.
+// It may be called from the handlers on the selector's goroutine, or between its calls.
 func (s *Selector) Clock() (now time.Time, started bool) { return s.loop.engine.EventTime() }

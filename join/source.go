@@ -11,8 +11,8 @@ import (
 // [Source.Named] return views, which share the buffer of the original.
 //
 // Put and Close may be called from any goroutine. Len, Peek, Drain and PutNow may
-// be called from the handlers of the running selector, or while none runs on the
-// source. The zero Source is empty and cannot be used in a case.
+// be called from the handlers on the goroutine of the running selector, or while none
+// runs on the source. The zero Source is empty and cannot be used in a case.
 type Source[T any] store.Source[T]
 
 func wrap[T any](v *store.Typed[T]) Source[T] { return Source[T](store.Wrap(v)) }

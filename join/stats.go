@@ -103,5 +103,10 @@ func (s *Selector) Stats() Stats {
 		}
 		stats.Patterns = append(stats.Patterns, st)
 	}
+	if d := s.loop.dispatcher; d != nil {
+		for pattern, running := range d.Running {
+			stats.Patterns[pattern].Running = int64(running)
+		}
+	}
 	return stats
 }

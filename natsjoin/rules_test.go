@@ -79,6 +79,11 @@ func TestRefusals(t *testing.T) {
 		cases func(source) []join.Case
 	}{
 		{"SendTo", func(s source) []join.Case { return []join.Case{s.SendTo(make(chan event))} }},
+		{"Concurrent:", func(s source) []join.Case { return []join.Case{join.On(keyed[bid](s)).Do(one).Concurrent(2)} }},
+		{"ConcurrentByKey:", func(s source) []join.Case {
+			return []join.Case{keyed[bid](s).Batch(2, time.Second, group).ConcurrentByKey(2)}
+		}},
+		{"Merge:", func(s source) []join.Case { return []join.Case{keyed[bid](s).Merge(func(a, _ bid) bid { return a })} }},
 		{"While", func(s source) []join.Case { return []join.Case{s.While(func() bool { return true })} }},
 		{"duration of 0", func(s source) []join.Case { return []join.Case{keyed[bid](s).Batch(2, 0, group)} }},
 		{"Priority", func(s source) []join.Case {

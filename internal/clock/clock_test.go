@@ -113,14 +113,27 @@ func TestWall(t *testing.T) {
 
 	h.now = 30
 	wall.Refresh()
-	wall.Postpone = func(clock.Instant) bool { return true }
+	wall.Postpone = func(*clock.Timer) bool {
+		wall.SetPostponing(true)
+		return true
+	}
 	due, progress := wall.Due()
 	assert.Nil(t, due)
 	assert.True(t, progress)
 	assert.False(t, wall.HasDue())
 
+	wall.SetPostponing(false)
+	wall.Postpone = func(t *clock.Timer) bool {
+		wall.SetAside(t)
+		return true
+	}
+	due, _ = wall.Due()
+	assert.Nil(t, due)
+	assert.True(t, wall.Lags())
+	assert.False(t, wall.HasDue())
+
 	wall.Postpone = nil
-	wall.EndPostponing()
+	assert.True(t, wall.PutBack())
 	due, _ = wall.Due()
 	assert.Same(t, a, due)
 

@@ -19,7 +19,12 @@ func GroupDeadline(at Instant, oldest store.Turn) Deadline {
 }
 
 // ValueDeadline returns that of the value with a sequence number.
-func ValueDeadline(at Instant, seq uint64) Deadline { return Deadline{At: at, order: 1<<63 | seq} }
+func ValueDeadline(at Instant, seq uint64) Deadline {
+	return Deadline{At: at, order: 1<<63 | seq, nth: 1}
+}
+
+// JustBefore returns one that comes before that of a value, and after all that is before it.
+func (d Deadline) JustBefore() Deadline { return Deadline{At: d.At, order: d.order} }
 
 // Before reports whether d is to run before o.
 func (d Deadline) Before(o Deadline) bool {
@@ -43,10 +48,16 @@ type Alarm interface {
 type Timer struct {
 	Alarm Alarm
 	// Rank orders the timers of groups at one instant, before their ages do. It is 0 for all others.
-	Rank     int
+	Rank int
+	// Prompt is set if its values are held, and so it must not wait for those.
+	Prompt   bool
+	isAside  bool
 	deadline Deadline
 	index.Place
 }
+
+// At returns when a timer is due that the clock has found to be.
+func (t *Timer) At() Instant { return t.deadline.At }
 
 // Before implements index.Item.
 func (t *Timer) Before(u *Timer) bool {

@@ -15,16 +15,18 @@ type Host interface {
 // Reading the time costs as much as receiving a value. So a reading is kept until
 // Refresh, and a selector that has no timer set never takes one.
 type Wall struct {
-	// Postpone, unless nil, is asked before a rule's timer runs. If it reports true, no
-	// timer is due until EndPostponing, and values can match though they are late.
-	Postpone func(due Instant) bool
+	// Postpone, unless nil, is asked before a rule's timer runs. It reports true if it has called
+	// SetPostponing or SetAside, and values can then match though they are late.
+	Postpone func(*Timer) bool
 
 	host       Host
 	now        int64 // the reading, or unread
 	next       int64 // no timer is due before this; it may be too early
 	postponing bool
+	lags       bool // see Lags
 	inUse      bool
 	timers     timers
+	aside      []*Timer
 }
 
 // unread marks that the time has not been read. With it, now >= next is false if there is no
@@ -86,9 +88,7 @@ func (w *Wall) Due() (due Alarm, progress bool) {
 		source.timeIsUp()
 		return nil, true
 	}
-	if w.Postpone != nil && w.Postpone(t.deadline.At) {
-		w.postponing = true
-		w.findNext()
+	if w.Postpone != nil && w.Postpone(t) {
 		return nil, true
 	}
 	return t.Alarm, true
@@ -110,14 +110,42 @@ func (w *Wall) HasTimer() bool { return w.timers.first() != nil }
 // Wakeup returns a time before which no timer is due, or Never.
 func (w *Wall) Wakeup() int64 { return w.next }
 
-// Postponing reports whether Postpone has reported true since the last EndPostponing.
-func (w *Wall) Postponing() bool { return w.postponing }
-
-// EndPostponing lets timers be due again.
-func (w *Wall) EndPostponing() {
-	w.postponing = false
+// SetPostponing keeps all timers from being due, or lets them again.
+func (w *Wall) SetPostponing(on bool) {
+	w.postponing = on
+	w.lags = on || len(w.aside) > 0
 	w.findNext()
 }
+
+// Postponing reports the last argument of that.
+func (w *Wall) Postponing() bool { return w.postponing }
+
+// SetAside keeps one timer from being due, until PutBack or until it is armed.
+func (w *Wall) SetAside(t *Timer) {
+	w.timers.Remove(t)
+	if !t.isAside {
+		t.isAside = true
+		w.aside = append(w.aside, t)
+	}
+	w.lags = true
+	w.findNext()
+}
+
+// PutBack undoes each SetAside, and reports whether there was any.
+func (w *Wall) PutBack() bool {
+	aside := w.aside
+	w.aside, w.lags = nil, w.postponing
+	for _, t := range aside {
+		t.isAside = false
+		if d, has := t.Alarm.Next(); has {
+			w.arm(t, d)
+		}
+	}
+	return len(aside) > 0
+}
+
+// Lags reports whether a timer is being kept from running on time.
+func (w *Wall) Lags() bool { return w.lags }
 
 func (w *Wall) findNext() {
 	w.next = Never

@@ -119,7 +119,14 @@ func (e *Engine) offerReleased(stored store.Ref) Handler {
 		return nil
 	}
 	e.urgent = true
-	h := in.offer(c, cls)
+	var h Handler
+	stopped := false
+	if last := cls.hooks.LastScreen; last != nil {
+		h, stopped = last(c)
+	}
+	if !stopped {
+		h = in.offer(c, cls)
+	}
 	e.endTurn(h)
 	if h == nil || e.retry.In != nil {
 		e.backlog.NotePromoted(stored)
@@ -185,6 +192,9 @@ func (in *Input) offerNext(c Cell, cls *class) {
 	e.retry, e.wasPutOff = in.Ref(c), true
 	e.Ask(task.Offer)
 }
+
+// OfferAgain is for a screen that stops an admitted value with a handler. The value is the next to be offered.
+func (in *Input) OfferAgain(c Cell) { in.offerNext(c, in.classOf(c)) }
 
 // noteNewStamp is called when the stamp of the value being offered has moved its source's time. If
 // that makes a deadline due, the value is like an arrival even if a handler has put it.

@@ -85,8 +85,8 @@ func (b *Builder) input(v *store.View) *Input {
 	return in
 }
 
-// AddPattern adds a pattern under the name that events and stats give it.
-func (b *Builder) AddPattern(desc *Pattern, name string) {
+// AddPattern adds a pattern under the name that events and stats give it, and returns its number.
+func (b *Builder) AddPattern(desc *Pattern, name string) int32 {
 	e := b.e
 	e.patterns = e.patterns[:len(e.patterns)+1]
 	p := &e.patterns[len(e.patterns)-1]
@@ -104,6 +104,7 @@ func (b *Builder) AddPattern(desc *Pattern, name string) {
 		p.gathers = append(p.gathers, gather{in: b.input(g.View)})
 	}
 	e.finder.Add(&p.Plan)
+	return p.Number
 }
 
 // AddRule adds a rule.

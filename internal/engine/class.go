@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/joinery/joinery/internal/classify"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
@@ -126,7 +128,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 		cls.entry = admitted
 	}
 	if in.inputHooks != nil {
-		in.attachCovers(cls, &path, len(slots) > 0)
+		in.attachCovers(cls, &path, slots)
 	}
 
 	if path.Filtered() || in.dynamic {
@@ -178,10 +180,10 @@ func (in *Input) numberClass(cls *class) {
 }
 
 // attachCovers lets the rules hook into a new class.
-func (in *Input) attachCovers(cls *class, path *classify.Path, suitsSlot bool) {
+func (in *Input) attachCovers(cls *class, path *classify.Path, slots []*match.Binding) {
 	var covers hook.Covers[Handler]
 	for _, c := range in.Covers {
-		if c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
+		if slices.Contains(slots, c.Slot) || c.Slot == nil && c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
 			cls.learnTest(c.View)
 			cls.callsUser = cls.callsUser || c.Traits&hook.NoUserCode == 0
@@ -190,14 +192,14 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, suitsSlot bool) {
 	if len(covers) == 0 {
 		return
 	}
-	h := covers.Attach(suitsSlot, in.inputHooks)
+	h := covers.Attach(len(slots) > 0, in.inputHooks)
 	cls.hooks = h
 	cls.stamped = h.Stamp != nil
-	cls.mayHold = len(h.Holds) > 0
+	cls.mayHold = len(h.Holds) > 0 || h.LastScreen != nil
 	cls.onSettle = h.Trackers[hook.Settled]
-	cls.onAdmit = cls.stamped || len(h.Holds)+len(h.Trackers[hook.Admitted]) > 0
-	cls.onEligible = len(h.Holds)+len(h.Trackers[hook.Eligible]) > 0
-	cls.screened = cls.stamped || len(h.Checks)+len(h.Screens)+len(h.Holds) > 0
+	cls.onAdmit = cls.stamped || cls.mayHold || len(h.Trackers[hook.Admitted]) > 0
+	cls.onEligible = cls.mayHold || len(h.Trackers[hook.Eligible]) > 0
+	cls.screened = cls.stamped || cls.mayHold || len(h.Checks)+len(h.Screens) > 0
 	cls.seesArrivals = len(h.Arrivals) > 0
 	if cls.screened || h.AdmitsFirst || cls.seesArrivals {
 		cls.entry = admitted

@@ -149,6 +149,9 @@ type inputState struct {
 // Engine returns the engine that the input is in.
 func (in *Input) Engine() *Engine { return in.e }
 
+// Number returns its place in Engine.Inputs.
+func (in *Input) Number() int { return in.source.Number }
+
 // Label returns the name of the source, or else its element type.
 func (in *Input) Label() string { return cmp.Or(in.name, in.Elem.String()) }
 

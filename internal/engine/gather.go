@@ -5,8 +5,7 @@ import (
 	"github.com/joinery/joinery/internal/match"
 )
 
-// A gather is a Gather term within one engine. It tracks settled values, so it also takes
-// those that a rule holds.
+// A gather is a Gather term within one engine. It also takes the values that a rule holds, unless they are withheld.
 type gather struct {
 	in            *Input
 	*match.Gather // nil while there is no index
@@ -20,22 +19,23 @@ func (p *pattern) attachGathers() {
 		if !isNew {
 			continue
 		}
-		in.needHooks()
+		in.NeedHooks()
 		in.Cover(Cover{View: g.View, Traits: hook.Takes | hook.Accepts, Attach: func(h *Hooks) {
 			g.Prepare()
-			h.Track(hook.Settled, g.Stock)
+			g.Sorts = in.Has(hook.Withholds)
+			h.TrackAvailable(g.Stock)
 		}})
 	}
 }
 
 // gather finds the values of each Gather for the match of p. It reports false if the time of one is up.
-func (e *Engine) gather(p *pattern) (inTime bool) {
+func (e *Engine) gather(p *pattern, late bool) (inTime bool) {
 	e.Gathered = e.Gathered[:0]
 	for _, g := range p.gathers {
 		if g.in.Has(hook.Checks) {
-			g.Find(g.in.DismissIfGone)
+			g.Find(g.in.DismissIfGone, late)
 		} else {
-			g.Find(nil)
+			g.Find(nil, late)
 		}
 		if e.early && g.in.anyOverdue(g.Found) {
 			return false

@@ -17,7 +17,9 @@ type Hooks = hook.Set[Handler]
 func (in *Input) Hold(c Cell) {
 	eligible := &(*in.eligible)[c]
 	if !*eligible {
-		if r := in.Ref(c); in.isHeld(c) && !in.classOf(c).hooks.IsHeld(c) && r != in.e.retry { // it has been released
+		if in.IsWithheld(c) {
+			in.HooksOf(c).SetWithheld(c, false)
+		} else if r := in.Ref(c); in.isHeld(c) && !in.classOf(c).hooks.IsHeld(c) && r != in.e.retry { // it has been released
 			in.e.backlog.HoldAgain(r.stored())
 		}
 		return
@@ -28,6 +30,32 @@ func (in *Input) Hold(c Cell) {
 	for _, t := range cls.hooks.Trackers[hook.Eligible] {
 		t.Remove(c)
 	}
+}
+
+// Withhold is for a last screen. The value settles, and is withheld until OfferWithheld or Hold.
+func (in *Input) Withhold(c Cell) {
+	cls := in.classOf(c)
+	in.stay(c, cls, false)
+	cls.hooks.SetWithheld(c, true)
+}
+
+// OfferWithheld offers such a value to the patterns, as the newest. It is for task.Release. The stores do not
+// remember that turn, or the next selector would let the values that are still withheld go first.
+func (in *Input) OfferWithheld(c Cell) (h Handler) {
+	e, cls := in.e, in.classOf(c)
+	cls.hooks.SetWithheld(c, false)
+	if len(cls.hooks.Checks) == 0 || !in.DismissIfGone(c) {
+		e.late, e.urgent = in.Ref(c), true
+		h = in.offer(c, cls)
+		e.endTurn(h)
+	}
+	return h
+}
+
+// Changed is called when a rule has put another value in the place of a settled one.
+func (in *Input) Changed(c Cell) {
+	in.Accuse(c)
+	in.HooksOf(c).TellChanged(c)
 }
 
 // isHeld reports whether a waiting value has settled, and is not eligible.

@@ -62,6 +62,9 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 		in.stay(c, cls, false)
 		return nil, true
 	}
+	if hooks.LastScreen != nil {
+		return hooks.LastScreen(c)
+	}
 	return nil, false
 }
 
@@ -109,7 +112,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
-	if len(p.gathers) > 0 && !e.gather(p) {
+	if len(p.gathers) > 0 && !e.gather(p, e.late == in.Ref(c)) {
 		in.putOff(c, cls)
 		return nil, false
 	}

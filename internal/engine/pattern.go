@@ -45,6 +45,9 @@ func (e *Engine) Patterns() iter.Seq2[*match.Plan, string] {
 	}
 }
 
+// Plan returns the pattern with a number.
+func (e *Engine) Plan(number int32) *match.Plan { return &e.patterns[number].Plan }
+
 // inputOf returns the input that a slot is on.
 func (e *Engine) inputOf(b *match.Binding) *Input { return &e.Inputs[b.Source.Number] }
 

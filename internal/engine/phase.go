@@ -67,7 +67,7 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 		seq = in.Seq[c]
 	}
 	if cls.onEligible && eligible {
-		in.tellEligible(c, cls.hooks)
+		in.tellEligible(c, cls)
 	}
 	switch {
 	case seq <= in.stored:
@@ -92,11 +92,11 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	}
 }
 
-func (in *Input) tellEligible(c Cell, h *Hooks) {
-	for _, t := range h.Trackers[hook.Eligible] {
+func (in *Input) tellEligible(c Cell, cls *class) {
+	for _, t := range cls.hooks.Trackers[hook.Eligible] {
 		t.Add(c)
 	}
-	if len(h.Holds) > 0 {
+	if cls.mayHold {
 		in.setEligible(c, true)
 	}
 }

@@ -126,7 +126,7 @@ func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
 	case seq > cls.settled && seq > in.stored:
 		reached = hook.Admitted
 	case cls.mayHold && !(*in.eligible)[c]:
-		reached = hook.Settled
+		reached = in.HeldPhase(c)
 	case !leftTable && cls.match.Used:
 		cls.match.Remove(c)
 	}

@@ -43,6 +43,7 @@ type hooks struct {
 
 	unadmitted index.FIFO[Ref] // for task.Admit
 	tookOver   bool            // task.TakeOver has run
+	late       Ref             // the last value of OfferWithheld
 
 	// The values that a rule takes. One may be dismissed while others are being handed over.
 	handed, dismissed single
@@ -53,7 +54,7 @@ type inputHooks = hook.Input[Handler]
 
 func (e *Engine) attachRules() {
 	for _, r := range e.rules {
-		r.in.needHooks()
+		r.in.NeedHooks()
 		r.Attach(r.in)
 	}
 	for _, attach := range e.Attach {
@@ -62,7 +63,8 @@ func (e *Engine) attachRules() {
 	e.Attached()
 }
 
-func (in *Input) needHooks() {
+// NeedHooks must be called before a rule hooks into another input than its own.
+func (in *Input) NeedHooks() {
 	if in.e.hooks == nil {
 		in.e.hooks = new(hooks)
 		in.e.Init(&in.e.todo, &in.e.wall)

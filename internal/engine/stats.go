@@ -62,6 +62,13 @@ func (in *Input) countWaiting(n int) {
 	}
 }
 
+// ShowHeld changes the number of the input's values that the stats call held.
+func (in *Input) ShowHeld(n int) {
+	if in.stats != nil {
+		in.e.stats.Add(&in.stats.Held, int64(n))
+	}
+}
+
 // count changes the number of a class's values.
 func (in *Input) count(cls *class, n int) {
 	if cls.waiting != nil {

@@ -53,6 +53,12 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 			e.byDeadline = h != nil
 		case task.Deadline:
 			h, progress = e.runDue()
+		case task.Reinstate, task.Release:
+			if e.retry.In != nil || e.backlog != nil && e.backlog.HasUrgentNow() {
+				e.Ask(t)
+			} else {
+				h, progress = e.Work[t].Run()
+			}
 		case task.Offer:
 			h, progress = e.offerStored()
 		case task.Silence:

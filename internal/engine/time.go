@@ -50,7 +50,7 @@ func (in *Input) UseEventTime(v *store.View, stamp func(Cell) time.Time) {
 // startEventTime is called when all rules are attached.
 func (e *Engine) startEventTime() {
 	for i := range e.Inputs {
-		e.Inputs[i].needHooks()
+		e.Inputs[i].NeedHooks()
 	}
 	e.StartEventTime(e.ClockFrom)
 	for i := range e.Inputs {

@@ -26,6 +26,7 @@ type roster struct {
 	all    *inputGroups
 	rank   int // the number of its rule, or higher than any
 	oldest Cell
+	passed Cell         // unless 0, it and those before it are in piles that wait until they are empty
 	lists  *index.Lists // nil if the values are in one line, by age, and need no list of their own
 
 	index.Place        // in selectorEnds.neverOpen
@@ -55,6 +56,9 @@ func (r *roster) hasValues() bool { return r.oldest != 0 }
 func (r *roster) remove(c Cell, from *pile) {
 	switch {
 	case r.lists != nil:
+		if c == r.passed {
+			r.passed = r.lists.Prev(r.oldest, c)
+		}
 		r.lists.Remove(&r.oldest, c)
 	case from.n == 0:
 		r.oldest = 0
@@ -70,9 +74,14 @@ func (r *roster) remove(c Cell, from *pile) {
 
 // removeAll is remove for all the values of a pile.
 func (r *roster) removeAll(values []engine.Handle) {
-	if lists := r.lists; lists == nil {
+	switch lists := r.lists; {
+	case lists == nil:
 		r.oldest = 0
-	} else {
+	case r.passed != 0:
+		for _, h := range values {
+			r.remove(Cell(h), nil)
+		}
+	default:
 		for _, h := range values {
 			lists.Remove(&r.oldest, Cell(h))
 		}
@@ -95,10 +104,35 @@ func (r *roster) notePile(first Cell) {
 	}
 }
 
+func (r *roster) pileOf(c Cell) *pile {
+	g := scope.Find[grouperOf](r.all.in.HooksOf(c).Scope())
+	return *g.byKey.Of(c)
+}
+
 // handOldest hands over the first group of the pile that has the oldest value.
 func (r *roster) handOldest() (h engine.Handler, progress bool) {
-	g := scope.Find[grouperOf](r.all.in.HooksOf(r.oldest).Scope())
-	return (*g.byKey.Of(r.oldest)).hand(skipNone), true
+	return r.pileOf(r.oldest).hand(withEarly), true
+}
+
+// nextAtEnd returns the pile with the oldest value among those that do not wait, or nil. So a
+// busy key holds up no other.
+func (r *roster) nextAtEnd() *pile {
+	c := r.oldest
+	if r.passed != 0 {
+		c = r.lists.Next(r.oldest, r.passed)
+	}
+	for ; c != 0; c = r.lists.Next(r.oldest, c) {
+		p := r.pileOf(c)
+		if !p.waits() {
+			return p
+		}
+		p.isLast = true
+		if r.lists == nil { // there is no other
+			break
+		}
+		r.passed = c
+	}
+	return nil
 }
 
 func (all *inputGroups) noteFull() {
@@ -109,12 +143,12 @@ func (all *inputGroups) noteFull() {
 	all.e.Ask(task.Relieve)
 }
 
-// relieve hands over a group of a full source, unless a wall timer will make room in time.
+// relieve hands over a group of a full source, unless a wall timer or a handler that returns will make room.
 func (gs *selectorGroups) relieve() (h engine.Handler, progress bool) {
 	for gs.full.Len() > 0 {
 		all := gs.full.First()
 		if onWall, _ := all.in.Timed(); all.in.Full() && !onWall {
-			if r := all.oldestRoster(); r != nil {
+			if r := all.oldestRoster(); r != nil && !r.pileOf(r.oldest).waits() {
 				return r.handOldest()
 			}
 		}
@@ -136,8 +170,10 @@ func (all *inputGroups) oldestRoster() (oldest *roster) {
 
 // handAtEnd hands over the next group of a source that has ended.
 func (all *inputGroups) handAtEnd() (h engine.Handler, progress bool) {
-	if i := slices.IndexFunc(all.rosters, (*roster).hasValues); i >= 0 {
-		return all.rosters[i].handOldest()
+	for _, r := range all.rosters {
+		if p := r.nextAtEnd(); p != nil {
+			return p.hand(withEarly), true
+		}
 	}
 	return nil, false
 }

@@ -38,11 +38,18 @@ type flushMark struct {
 
 // noteFlushing is called when a value has joined the pile.
 func (p *pile) noteFlushing() {
-	all := p.all
-	all.latest = all
-	if p.n > 1 && p.Flush == FlushAfterFirst {
+	if p.Flush == NoFlush || p.waits() {
 		return
 	}
+	p.all.latest = p.all
+	if p.n == 1 || p.Flush == FlushAfterLatest {
+		p.markFlush()
+	}
+}
+
+// markFlush begins the wait of the pile.
+func (p *pile) markFlush() {
+	all := p.all
 	taken := all.in.Taken
 	for via, n := range all.in.Lens() {
 		taken[via] += uint64(n)
@@ -69,7 +76,7 @@ func (gs *selectorGroups) flush(idle bool) (h engine.Handler, progress bool) {
 	for looks := min(gs.flushing.Len(), mostLooks); gs.flushing.Len() > 0 && (idle || looks > 0); looks-- {
 		all := gs.flushing.First()
 		if p := all.flushable(idle); p != nil {
-			return p.hand(skipNone), true
+			return p.hand(withEarly), true
 		}
 		gs.flushing.Pop()
 		all.isFlushing = all.marks.Len() > 0
@@ -82,7 +89,7 @@ func (gs *selectorGroups) flush(idle bool) (h engine.Handler, progress bool) {
 	}
 	if !seesAll {
 		if p := gs.latest.flushable(idle); p != nil {
-			return p.hand(skipNone), true
+			return p.hand(withEarly), true
 		}
 	}
 	gs.e.Ask(task.Flush)

@@ -2,7 +2,7 @@
 //
 // The settled values of a rule's view are in a pile for each key. This file keeps the piles, and
 // hand.go hands over the first group of one when it is complete or due. For a group that goes
-// otherwise, see flush.go and end.go.
+// otherwise, see flush.go and end.go, and for one that cannot go yet, wait.go.
 package groups
 
 import (
@@ -69,6 +69,11 @@ type grouper struct {
 	roster  *roster
 	weights *[]uint64 // by cell; nil with no Weigh
 
+	queue    Queue        // nil unless the handler is Limited
+	renewals *index.Order // nil unless a gap may start again
+	returns  bool         // a value may come back from being withheld, and so not be the newest
+	extras   bool         // it has a queue, or a Flush
+
 	// A value that an earlier selector has offered is in its pile early, so that the deadline of its
 	// group is known before any runs. It counts for no other bound until it has settled.
 	isEarly  []bool // by cell
@@ -86,6 +91,7 @@ type pile struct {
 	round  uint32 // changes whenever its flush mark is out of date
 	first  part
 	second *part // nil until a value is on the other clock
+	waiting
 }
 
 // A part is the values of a pile that are on one clock.
@@ -98,6 +104,8 @@ type part struct {
 	// The oldest value of the first group, if the line is shuffled, for as long as this is the deadline.
 	oldest   engine.Ref
 	oldestAt clock.Instant
+
+	renewed index.Queue // the values that have been changed, the latest first
 }
 
 // Attach is that of engine.Rule.
@@ -147,15 +155,23 @@ func (g *grouper) cover(h *engine.Hooks) {
 			if g.Weigh != nil {
 				g.weights = index.Array[uint64](in.Pool())
 			}
+			if limited, ok := g.Handler.(Limited); ok {
+				g.queue = limited.NewQueue(in, g.resume)
+			}
+			g.returns = in.Has(hook.Withholds) && g.all.e.Watermark() == nil
+			g.extras = g.queue != nil || g.Flush != NoFlush
 		}
 		if g.orders[k.Number()] == nil {
 			o := timeline.NewOrder(k, g.Bounds, in.Older, &g.byKey.Lists, in.Pool())
-			if k.IsEvent() && g.Weigh != nil { // the stamps decide where a group is cut off
+			if g.returns || k.IsEvent() && g.Weigh != nil { // the times decide where a group is cut off
 				o.Sort()
 			}
 			g.orders[k.Number()], g.simple = o, false
 		}
 		h.TrackFromStart(g)
+		if !k.IsEvent() {
+			g.followChanges(h)
+		}
 	})
 }
 
@@ -183,7 +199,8 @@ func (g *grouper) Add(c Cell) {
 	if p.n == 1 {
 		g.roster.notePile(c)
 	}
-	if g.Flush != NoFlush {
+	if g.extras {
+		p.countHeld()
 		p.noteFlushing()
 	}
 }
@@ -199,7 +216,7 @@ func (g *grouper) settle(c Cell) (p *pile) {
 	if g.weights != nil {
 		p.weight += (*g.weights)[c]
 	}
-	g.simple = g.weights == nil && g.anyEarly == 0 && !g.hasBothClocks()
+	g.simple = g.weights == nil && g.anyEarly == 0 && !g.hasBothClocks() && !g.returns && g.renewals == nil
 	return p
 }
 
@@ -244,8 +261,11 @@ func (g *grouper) join(place **pile, c Cell) *pile {
 	if t.order == nil || g.hasBothClocks() {
 		t = p.partFor(c)
 	}
-	// Only a value that came early can be newer than this one, which may then be the oldest of the first group.
-	mayBeOldest := p.early > 0 && t.order.ShuffleUnlessNewest(&t.Line, c)
+	if g.renewals != nil {
+		t.trackRenewal(c, g.renewals.Add)
+	}
+	// If the pile has a newer value than this one, this may be the oldest of the first group.
+	mayBeOldest := (p.early > 0 || g.returns) && t.order.ShuffleUnlessNewest(&t.Line, c) && g.IsTimed()
 	if t.order.Add(&t.Line, c) || mayBeOldest {
 		t.arm()
 	}
@@ -286,6 +306,9 @@ func (g *grouper) Remove(c Cell) {
 	p := *g.byKey.Of(c)
 	p.drop(c)
 	p.recheckGap()
+	if p.waits() {
+		p.noteDropped(c)
+	}
 }
 
 // drop takes a value out of the pile.
@@ -295,6 +318,9 @@ func (p *pile) drop(c Cell) {
 		t = p.partFor(c)
 	}
 	t.order.Remove(&t.Line, c)
+	if p.renewals != nil {
+		t.trackRenewal(c, p.renewals.Remove)
+	}
 	if p.anyEarly > 0 && p.endEarly(c) {
 		p.early--
 	} else {
@@ -312,12 +338,17 @@ func (p *pile) drop(c Cell) {
 
 // clear drops all the values of a pile that has none early.
 func (p *pile) clear(values []engine.Handle) {
-	p.first.order.Clear(&p.first.Line)
+	p.first.clear()
 	if t := p.second; t != nil {
-		t.order.Clear(&t.Line)
+		t.clear()
 	}
 	p.roster.removeAll(values)
 	p.byKey.Vacate(Cell(values[0]))
 	p.load = load{}
 	p.round++
+}
+
+func (t *part) clear() {
+	t.order.Clear(&t.Line)
+	t.renewed = index.Queue{}
 }

@@ -15,24 +15,42 @@ import (
 
 func (gs *selectorGroups) handComplete() (h engine.Handler, progress bool) {
 	p := gs.completed
-	if p == nil || !p.reachesBound(p.load) {
+	if p == nil || !p.reachesBound(p.load) || p.waits() {
 		return nil, false
 	}
-	return p.hand(p.cameEarly), true // an early value has yet to have its chance to match
+	return p.hand(withoutEarly), true // an early value has yet to have its chance to match
 }
+
+// The arguments of hand.
+const (
+	withEarly    = false
+	withoutEarly = true
+)
 
 func skipNone(Cell) bool { return false }
 
-// hand returns the handler, ready to take the first group of the values that are not skipped. It
-// returns nil if the checks have dropped all of that group.
-func (p *pile) hand(skip func(Cell) bool) engine.Handler {
+// hand returns the handler, ready to take the first group. It returns nil if the checks have dropped
+// all of that group, or if it waits.
+func (p *pile) hand(skipEarly bool) engine.Handler {
+	if p.queue != nil {
+		if instead, waits := p.mustWait(skipEarly); waits {
+			return instead
+		}
+	}
+	return p.handNow(skipEarly)
+}
+
+func (p *pile) handNow(skipEarly bool) engine.Handler {
 	in := p.all.in
 	var values []engine.Handle
-	if p.isOneGroupInOrder() {
+	switch {
+	case p.isOneGroupInOrder():
 		p.all.chosen = index.AppendList(p.all.chosen[:0], &p.byKey.Lists, p.first.Head)
 		values = p.all.chosen
-	} else {
-		values = p.choose(skip)
+	case skipEarly:
+		values = p.choose(p.cameEarly)
+	default:
+		values = p.choose(skipNone)
 	}
 	if in.Has(hook.Checks) {
 		values = slices.DeleteFunc(values, func(h engine.Handle) bool { return in.DismissIfGone(Cell(h)) })
@@ -121,7 +139,7 @@ func (p *pile) recheckGap() {
 
 // Next implements engine.Alarm.
 func (t *part) Next() (d clock.Deadline, has bool) {
-	if t.Head == 0 {
+	if t.Head == 0 || t.pile.waits() {
 		return d, false
 	}
 	in, at := t.pile.all.in, t.order.Deadline(&t.Line)
@@ -143,4 +161,4 @@ func (t *part) Next() (d clock.Deadline, has bool) {
 }
 
 // OnDue implements engine.Alarm.
-func (t *part) OnDue() engine.Handler { return t.pile.hand(skipNone) }
+func (t *part) OnDue() engine.Handler { return t.pile.hand(withEarly) }

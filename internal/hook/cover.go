@@ -4,12 +4,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/joinery/joinery/internal/match"
 	"github.com/joinery/joinery/internal/store"
 )
 
 // A Cover is the part of a rule that has to do with the single values of a view.
 type Cover[H comparable] struct {
 	View   *store.View
+	Slot   *match.Binding // unless nil, it covers only the values that this slot of the view accepts
 	Traits Traits
 	// Attach is called once for each class of values in the view, when the first of them
 	// comes. Covers have their turns in the order written.
@@ -41,6 +43,10 @@ const (
 	Checks
 	// Holds says that it may call [Set.HoldIf].
 	Holds
+	// Withholds says that it calls [Set.ScreenLast].
+	Withholds
+	// Changes says that it may make a value that is offered part of one that waits.
+	Changes
 	// Deadlines says that it may call [Set.SetDeadline].
 	Deadlines
 	// NoUserCode says that it calls no function of the user's as values come, wait and leave.
@@ -58,6 +64,9 @@ func (cs Covers[H]) Attach(suitsSlot bool, in *Input[H]) *Set[H] {
 		s.Stamp, s.clock = cs[i].Stamp, &in.Stamps.Clock
 	}
 	for _, c := range cs {
+		s.traits |= c.Traits
+	}
+	for _, c := range cs {
 		if c.Attach != nil && c.Traits&Fallback == 0 {
 			c.Attach(s)
 		}
@@ -69,12 +78,15 @@ func (cs Covers[H]) Attach(suitsSlot bool, in *Input[H]) *Set[H] {
 		return s
 	}
 	var earlier []Tracker
-	for phase, own := range s.Trackers {
+	for phase, own := range s.Trackers[:Withheld] {
 		earlier = append(slices.Clip(own), earlier...)
 		s.OnLeave[phase] = earlier
 	}
 	if s.Resumer != nil {
 		s.OnLeave[Resumed] = append([]Tracker{s.Resumer}, s.OnLeave[Admitted]...)
+	}
+	if s.LastScreen != nil {
+		s.listWithheld(&in.withholding)
 	}
 	return s
 }

@@ -26,6 +26,7 @@ type Input[H comparable] struct {
 	traits   Traits // those of all covers
 	crowded  []func()
 	pausing
+	withholding
 	ending[H]
 }
 
@@ -93,6 +94,9 @@ func (in *Input[H]) Timed() (wall, event bool) {
 // NoteWaits has the store remember whose waits have been timed, when the selector lets go of it. The
 // values below the sequence number reached have had their turns, and last is the newest.
 func (in *Input[H]) NoteWaits(reached, last uint64) {
+	if in != nil {
+		in.noteWithheld(reached)
+	}
 	if in.Has(Deadlines) {
 		in.store.Note().Begun = last + 1
 	} else if in.Has(Collects) || in.InEventClock() {

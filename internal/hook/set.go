@@ -1,11 +1,12 @@
 // Package hook has what a rule can attach to a source, and to the values of a class, for the
-// engine to call. An offer asks the screens, then the checks, then the holds, and only then
-// the patterns.
+// engine to call. An offer asks the screens, then the checks, then the holds, then the last
+// screen, and only then the patterns.
 //
 // Its type parameter H is engine.Handler, which it cannot name.
 package hook
 
 import (
+	"slices"
 	"time"
 
 	"github.com/joinery/joinery/internal/clock"
@@ -27,6 +28,7 @@ const (
 	Resumed
 	Settled
 	Eligible
+	Withheld // it is settled, and a rule keeps it from the patterns and from TrackAvailable
 	phases
 )
 
@@ -52,7 +54,10 @@ type Holder interface{ Holds(Cell) bool }
 type Set[H comparable] struct {
 	scope     scope.Scope
 	clock     *clock.Clock
-	fallsBack bool // a cover with the trait Fallback takes all the values
+	fallsBack bool   // a cover with the trait Fallback takes all the values
+	traits    Traits // those of all its covers
+	available []Tracker
+	changes   []func(Cell)
 
 	Stamp       func(Cell) time.Time // nil on the wall clock
 	Trackers    [phases][]Tracker
@@ -61,6 +66,7 @@ type Set[H comparable] struct {
 	Checks      []func(Cell) bool
 	Screens     []func(Cell) (H, bool)
 	Holds       []Holder
+	LastScreen  func(Cell) (H, bool)
 	Arrivals    []func(Cell) H
 	Deadline    func(Cell) (clock.Instant, bool)
 	AdmitsFirst bool
@@ -72,13 +78,16 @@ func (s *Set[H]) Scope() *scope.Scope { return &s.scope }
 // Clock returns the clock on which the values wait.
 func (s *Set[H]) Clock() *clock.Clock { return s.clock }
 
+// Has reports whether some cover of the class has a trait.
+func (s *Set[H]) Has(t Traits) bool { return s.traits&t != 0 }
+
 // Track tells t of each value that reaches a phase, and of each that then leaves it.
 func (s *Set[H]) Track(p Phase, t Tracker) { s.Trackers[p] = append(s.Trackers[p], t) }
 
-// TrackFromStart is Track for settled values. Those that an earlier selector has offered go to Resume
+// TrackFromStart is TrackAvailable. The values that an earlier selector has offered go to Resume
 // before any deadline runs, so that the rule can set the timers that it had there. A class can have one.
 func (s *Set[H]) TrackFromStart(t Resumer) {
-	s.Track(Settled, t)
+	s.TrackAvailable(t)
 	s.Resumer = t
 }
 
@@ -98,6 +107,25 @@ func (s *Set[H]) Check(gone func(Cell) bool) { s.Checks = append(s.Checks, gone)
 // checks and the patterns see it, with Input.Hand or Input.Dismiss. One that it lets pass may come
 // again: it is offered anew if it is put off, kept or released, and by each selector that takes it over.
 func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) { s.Screens = append(s.Screens, screen) }
+
+// ScreenFirst is Screen, before all others.
+func (s *Set[H]) ScreenFirst(screen func(Cell) (h H, taken bool)) {
+	s.Screens = slices.Insert(s.Screens, 0, screen)
+}
+
+// ScreenLast shows screen each value that is about to meet the patterns, also after Input.Release. It may
+// stop one with Input.Withhold or Input.OfferAgain. A class can have one.
+func (s *Set[H]) ScreenLast(screen func(Cell) (h H, stopped bool)) { s.LastScreen = screen }
+
+// OnChange calls changed when a rule has put another value in the place of a settled one.
+func (s *Set[H]) OnChange(changed func(Cell)) { s.changes = append(s.changes, changed) }
+
+// TellChanged calls those functions.
+func (s *Set[H]) TellChanged(c Cell) {
+	for _, changed := range s.changes {
+		changed(c)
+	}
+}
 
 // HoldIf has a value settle without becoming eligible if h holds it when it is
 // offered. The rule calls Input.Release when that may have changed.

@@ -65,6 +65,23 @@ func (l *Lists) InsertAfter(head *Cell, after, c Cell) {
 	}
 }
 
+// Insert puts c in its place in a sorted list, which it looks for from both ends.
+func (l *Lists) Insert(head *Cell, c Cell, less func(a, b Cell) bool) {
+	if *head == 0 {
+		l.Push(head, c)
+		return
+	}
+	front, back := *head, l.Last(*head)
+	for less(c, back) {
+		if less(c, front) {
+			back = l.Prev(*head, front)
+			break
+		}
+		front, back = l.Next(*head, front), l.Prev(*head, back)
+	}
+	l.InsertAfter(head, back, c)
+}
+
 // Remove takes c out of a list that has it.
 func (l *Lists) Remove(head *Cell, c Cell) {
 	if int(c) >= len(l.links) { // it has no links, so it is alone

@@ -10,6 +10,9 @@ import (
 // A Stock has the values of a view in a list for each key, for all the Gather terms on that view.
 // They play no part in a search.
 type Stock struct {
+	// Sorts must be set if Add may be given a value that is not the newest.
+	Sorts bool
+
 	view   *store.View
 	source *Source
 	lists  ByKey[Cell] // of the head of each; it has no column until Prepare
@@ -63,9 +66,14 @@ func (s *Stock) Prepare() {
 	}
 }
 
-// Add appends a value to the list of its key.
+// Add puts a value in the list of its key.
 func (s *Stock) Add(c Cell) {
-	s.lists.Push(s.lists.Enter(c), c)
+	head := s.lists.Enter(c)
+	if s.Sorts {
+		s.lists.Insert(head, c, s.view.Store.Older)
+	} else {
+		s.lists.Push(head, c)
+	}
 }
 
 // Remove undoes Add.
@@ -84,19 +92,36 @@ func (g *Gather) bindMatch() {
 		// All slots that have a key of this type agree on it, so the first will do.
 		first := slices.IndexFunc(g.plan.Slots, func(s Slot) bool { return s.View.Key(own.Type) != nil })
 		b := &g.plan.Bindings[first]
-		keys = append(keys, &store.Key{Bind: func(rows index.Keys) func(Cell) index.Row {
-			rowOf := b.View.Key(own.Type).Bind(rows)
-			return func(Cell) index.Row { return rowOf(Cell(g.plan.Match[b.At])) }
-		}})
+		keys = append(keys, &store.Key{Keyer: keyOfSlot{b.View.Key(own.Type), b}})
 	}
 	g.rowOfMatch = bindKeys(g.lists.keys, keys)
+}
+
+// keyOfSlot is the key of the value that a slot has in the last match, whichever cell it is asked about.
+type keyOfSlot struct {
+	store.Keyer
+	slot *Binding
+}
+
+func (k keyOfSlot) Bind(rows index.Keys) func(Cell) index.Row {
+	rowOf, plan, at := k.Keyer.Bind(rows), k.slot.Plan, k.slot.At
+	return func(Cell) index.Row { return rowOf(Cell(plan.Match[at])) }
 }
 
 // Find sets Found to the values that agree with the keys of the plan's Match. It leaves out
 // those that an earlier term has, that the plan's restriction refuses, or for which gone, unless
 // it is nil, then reports true. The Gathers of a plan take their turns in order.
-func (g *Gather) Find(gone func(Cell) bool) {
-	found := g.appendAll(g.Found[:0])
+//
+// If the match is late, it also leaves out those that are newer than all its values.
+func (g *Gather) Find(gone func(Cell) bool, late bool) {
+	found, head := g.Found[:0], g.head()
+	switch {
+	case head == 0:
+	case late:
+		found = g.appendOlder(found, head)
+	default:
+		found = index.AppendList(found, &g.lists.Lists, head)
+	}
 	all := len(found)
 	if g.contested {
 		g.markTaken(found)
@@ -105,7 +130,7 @@ func (g *Gather) Find(gone func(Cell) bool) {
 	if r := g.plan.restriction; r != nil {
 		found = r.Gatherable(g.source, found)
 	}
-	g.whole = len(found) == all
+	g.whole = len(found) == all && !late
 	if gone != nil { // which removes them from the list too
 		found = slices.DeleteFunc(found, func(h Handle) bool { return gone(Cell(h)) })
 	}
@@ -124,10 +149,28 @@ func (g *Gather) Take() bool {
 	return true
 }
 
-func (g *Gather) appendAll(handles []Handle) []Handle {
+// appendOlder appends the values of a list up to the newest of the match.
+func (g *Gather) appendOlder(handles []Handle, head Cell) []Handle {
+	var newest store.Turn
+	for i := range g.plan.Bindings {
+		b := &g.plan.Bindings[i]
+		for _, h := range b.Of(g.plan.Match) {
+			if turn := b.View.Store.TurnOf(Cell(h)); turn.Compare(newest) > 0 {
+				newest = turn
+			}
+		}
+	}
+	for c := head; c != 0 && g.view.Store.TurnOf(c).Compare(newest) <= 0; c = g.lists.Next(head, c) {
+		handles = append(handles, Handle(c))
+	}
+	return handles
+}
+
+// head returns that of the list for the keys of the plan's Match.
+func (g *Gather) head() Cell {
 	lists := &g.lists
 	if lists.Column == nil {
-		return handles
+		return 0
 	}
 	var row index.Row
 	if lists.keys != nil {
@@ -140,7 +183,7 @@ func (g *Gather) appendAll(handles []Handle) []Handle {
 	if head == 0 && lists.keys != nil {
 		lists.keys.Delete(row) // looking for the key has added it
 	}
-	return index.AppendList(handles, &lists.Lists, head)
+	return head
 }
 
 // markTaken notes which of some candidates are in the match so far.

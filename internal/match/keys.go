@@ -121,3 +121,17 @@ func (b *ByKey[T]) Vacate(last Cell) {
 		b.keys.Delete(b.Rows[last])
 	}
 }
+
+// Find returns the T for the keys of a value, which need not have entered. T must be zero just when it has no values.
+func Find[T comparable](b *ByKey[T], c Cell) T {
+	if b.keys == nil {
+		return b.byRow[0]
+	}
+	var none T
+	r := b.rowOf(c)
+	found := *index.At(&b.byRow, r)
+	if found == none {
+		b.keys.Delete(r) // looking for the key has added it
+	}
+	return found
+}

@@ -80,6 +80,14 @@ func (s *Set) Bell() (ring func()) {
 	return func() { signal(wake) }
 }
 
+// WaitForBell blocks until a Bell has rung or done is ready, and moves no value.
+func (s *Set) WaitForBell(done <-chan struct{}) {
+	select {
+	case <-s.wake:
+	case <-done:
+	}
+}
+
 func signal(wake chan<- struct{}) {
 	select {
 	case wake <- struct{}{}:

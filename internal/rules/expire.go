@@ -32,8 +32,10 @@ type expiries struct {
 	queues []*expiryQueue
 	column *index.Column // links all the queues; nil until there is one
 
+	heldColumn *index.Column // likewise for each heldQueue
+
 	// By cell, and only for values that an ExpireAt covers.
-	queueOf *[]int32         // its place in queues plus one, or 0 for no deadline
+	queueOf *[]int32         // its place in queues plus one, or 0 for no deadline; negative if it is late
 	named   *[]clock.Instant // the deadline, if it is one that the value has named
 
 	ages [2]*ageQueue // by the number of the clock; nil until a value needs it
@@ -69,6 +71,8 @@ type lifetime struct {
 	naming   []*expiry    // those with At
 	only     *expiryQueue // that of all its values, if no rule has At; nil before the first
 	aged     bool         // an ageQueue has its values
+	changes  bool         // a value may become part of one that waits
+	held     *heldQueue   // nil unless deadlines may wait for its withheld values
 }
 
 // Attach implements engine.Rule.
@@ -96,9 +100,12 @@ func (r *Expire) Attach(in *engine.Input) {
 
 func (x *expiry) cover(h *engine.Hooks) {
 	l := scope.Shared(h.Scope(), func(l *lifetime) {
-		*l = lifetime{all: x.all, clock: h.Clock()}
+		*l = lifetime{all: x.all, clock: h.Clock(), changes: h.Has(hook.Changes)}
 		h.Track(hook.Admitted, l)
 		h.SetDeadline(l.deadline)
+		if l.clock.MayPostpone() && h.Has(hook.Withholds) {
+			l.watchHeld(h)
+		}
 	})
 	if x.At != nil {
 		l.naming = append(l.naming, x)
@@ -120,6 +127,10 @@ func (l *lifetime) watchForLate(h *engine.Hooks) {
 	if l.clock.MayPostpone() {
 		h.OnArrival(l.expireIfPast)
 	}
+	if l.changes {
+		h.Screen(l.expireIfLate)
+		h.OnChange(l.chooseAgain)
+	}
 	if l.clock.IsEvent() { // which may lag, and must not decide
 		h.Screen(func(c Cell) (engine.Handler, bool) {
 			if !h.HasNoSpan(c) {
@@ -135,12 +146,13 @@ func (l *lifetime) Add(c Cell) {
 	if l.only != nil {
 		l.only.add(c)
 	} else {
-		l.choose(c)
+		l.choose(c, l.changes)
 	}
 }
 
-// choose adds a value to the queue of the rule that is due first for it.
-func (l *lifetime) choose(c Cell) {
+// choose adds a value to the queue of the rule that is due first for it. If it may yet become part of
+// another and names a time that has passed, it is only marked as late, so that it has its turn first.
+func (l *lifetime) choose(c Cell, mayBeAbsorbed bool) {
 	if len(l.naming) == 0 {
 		l.only = l.shortest.queueOn(l.clock)
 		l.only.add(c)
@@ -159,7 +171,32 @@ func (l *lifetime) choose(c Cell) {
 	q := first.queueOn(l.clock)
 	*index.At(all.queueOf, c) = q.number
 	*index.At(all.named, c) = due
+	if mayBeAbsorbed && first.At != nil && l.clock.Reached(due) && !all.in.WasOffered(c) {
+		(*all.queueOf)[c] = -q.number
+		return
+	}
 	q.add(c)
+}
+
+// expireIfLate takes such a value, when it has not become part of another.
+func (l *lifetime) expireIfLate(c Cell) (h engine.Handler, taken bool) {
+	if n := (*l.all.queueOf)[c]; n < 0 {
+		return l.all.queues[-n-1].expire(c), true
+	}
+	return nil, false
+}
+
+// chooseAgain is for a value that has been changed, and may name another time.
+func (l *lifetime) chooseAgain(c Cell) {
+	isHeld := l.held != nil && l.all.in.IsWithheld(c)
+	if isHeld {
+		l.held.Remove(c)
+	}
+	l.Remove(c)
+	l.choose(c, false)
+	if isHeld {
+		l.held.Add(c)
+	}
 }
 
 // earliest returns the rule that is due first for a value, if any ever is.

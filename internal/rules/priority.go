@@ -57,6 +57,10 @@ type entrant struct {
 type rivals struct {
 	queue index.Queue
 	first Cell // kept apart, since finding it in the queue may take a comparison
+
+	// These are only kept if values may be withheld.
+	settled    int32
+	isWithheld bool // the first is
 }
 
 // prioritised marks a class that a Priority has, since only the first written counts.
@@ -73,6 +77,10 @@ func (r *Priority) Attach(in *engine.Input) {
 			}
 			h.Track(hook.Admitted, p)
 			h.HoldIf(p)
+			if in.Has(hook.Withholds) {
+				h.Track(hook.Settled, (*settledRivals)(p))
+				h.Track(hook.Withheld, (*withheldFirsts)(p))
+			}
 		})
 	}})
 }
@@ -187,6 +195,40 @@ func (p *priority) Remove(c Cell) {
 	} else {
 		p.in.Release(same.first)
 	}
+}
+
+// The values behind a first that is withheld count as held too, or their source would never be paused.
+type (
+	settledRivals  priority
+	withheldFirsts priority
+)
+
+// Add implements hook.Tracker.
+func (p *settledRivals) Add(c Cell) { p.count(c, 1) }
+
+// Remove implements hook.Tracker.
+func (p *settledRivals) Remove(c Cell) { p.count(c, -1) }
+
+func (p *settledRivals) count(c Cell, n int32) {
+	same := p.byKey.Of(c)
+	same.settled += n
+	if same.isWithheld {
+		p.in.CountHeld(int(n))
+	}
+}
+
+// Add implements hook.Tracker.
+func (p *withheldFirsts) Add(c Cell) {
+	same := p.byKey.Of(c)
+	same.isWithheld = true
+	p.in.CountHeld(int(same.settled - 1))
+}
+
+// Remove implements hook.Tracker.
+func (p *withheldFirsts) Remove(c Cell) {
+	same := p.byKey.Of(c)
+	same.isWithheld = false
+	p.in.CountHeld(-int(same.settled - 1))
 }
 
 // Unrepeatable implements engine.Rule. A value that is released becomes the newest for

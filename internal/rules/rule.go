@@ -55,3 +55,9 @@ func importanceOver(in *engine.Input, v *store.View) (before func(a, b Cell) boo
 	}
 	return nil
 }
+
+// A failure is a handler that ends the call with an error.
+type failure struct{ err error }
+
+// Run implements engine.Handler.
+func (f *failure) Run(*engine.Engine) error { return f.err }

@@ -173,7 +173,7 @@ func (ss *sends) try() (h engine.Handler, progress bool) {
 			s.resting = append(s.resting, s)
 			ss.active.Delete(i)
 			return nil, true
-		case ss.e.Wall().Postponing() && s.in.HooksOf(c).IsOverdue(c): // it may still match, but only its deadline may take it away
+		case ss.e.Wall().Lags() && s.isOverdue():
 		case s.in.Has(hook.Checks) && s.in.DismissIfGone(c):
 			return nil, true
 		case s.outlet.Try(c):
@@ -190,6 +190,9 @@ func (ss *sends) Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Ti
 		return set.Wait(done, timeout), nil
 	}
 	active := ss.active.Items()
+	if ss.e.Wall().Lags() {
+		active = withoutOverdue(active)
+	}
 	for i, s := range active {
 		s.outlet.Block(set, s.first, ^int32(i)) // no other member's ID is negative
 	}
@@ -201,6 +204,22 @@ func (ss *sends) Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Ti
 		return m, nil
 	}
 	return nil, ss.sent(active[^m.ID], int(^m.ID))
+}
+
+// isOverdue reports whether the first value waits for a deadline that has been postponed. It may still
+// match, but must not be sent.
+func (o *outbox) isOverdue() bool { return o.in.HooksOf(o.first).IsOverdue(o.first) }
+
+// withoutOverdue moves the senders of such values to the end, and returns the others.
+func withoutOverdue(senders []*sender) []*sender {
+	n := 0
+	for i, s := range senders {
+		if !s.isOverdue() {
+			senders[i], senders[n] = senders[n], s
+			n++
+		}
+	}
+	return senders[:n]
 }
 
 // sent is called when the send of the active sender at i has completed. It returns a handler with

@@ -18,6 +18,7 @@ type Reader[U any] interface{ At(Cell) U }
 
 type source[U any] interface {
 	put(v U, now bool)
+	draft(v U) bool
 	queued(yield func(position int, v U))
 }
 
@@ -63,6 +64,11 @@ func (v *castView[U, T]) put(u U, now bool) {
 		panic(fmt.Sprintf("join: Put of a %T on a source of %v", u, v.Elem))
 	}
 	(*Typed[T])(v).Put(t, now)
+}
+
+func (v *castView[U, T]) draft(u U) bool {
+	t, ok := any(u).(T)
+	return ok && (*Typed[T])(v).Draft(t)
 }
 
 func (v *castView[U, T]) queued(yield func(int, U)) {

@@ -51,19 +51,36 @@ type lanes struct {
 func (ls *lanes) add(st *Store, c Cell) {
 	var i int32
 	if ls.byType != nil {
-		var known bool
-		t := st.TypeOf(c)
-		i, known = ls.byType[t]
-		if !known {
-			i = int32(len(ls.all))
-			ls.byType[t] = i
-			ls.all = append(ls.all, &Lane{Type: t, lists: &ls.lists})
-		}
+		i = ls.numberOf(st.TypeOf(c))
 		*index.At(&ls.ofCell, c) = i
 	}
 	l := ls.all[i]
 	l.Len++
 	ls.lists.Push(&l.head, c)
+}
+
+// numberOf returns the index in all of the lane for a type, which may be new.
+func (ls *lanes) numberOf(t reflect.Type) int32 {
+	i, known := ls.byType[t]
+	if !known {
+		i = int32(len(ls.all))
+		ls.byType[t] = i
+		ls.all = append(ls.all, &Lane{Type: t, lists: &ls.lists})
+	}
+	return i
+}
+
+// follow moves a value to another lane if its dynamic type has changed.
+func (ls *lanes) follow(st *Store, c Cell) {
+	t := st.TypeOf(c)
+	if ls.all[ls.ofCell[c]].Type == t {
+		return
+	}
+	ls.remove(c)
+	ls.ofCell[c] = ls.numberOf(t)
+	l := ls.all[ls.ofCell[c]]
+	l.Len++
+	ls.lists.Insert(&l.head, c, func(a, b Cell) bool { return st.Seq[a] < st.Seq[b] })
 }
 
 func (ls *lanes) remove(c Cell) {
@@ -155,6 +172,7 @@ func (st *Store) OfferedCells(wanted func(reflect.Type) bool) (cells []Cell) {
 			cells = append(cells, c)
 		}
 	}
+	cells = slices.DeleteFunc(cells, func(c Cell) bool { return st.Notes.Withheld[st.Seq[c]] })
 	slices.SortFunc(cells, st.CompareAges)
 	return cells
 }

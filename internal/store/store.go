@@ -20,7 +20,7 @@
 //
 //   - Seq, Buffer.Vals and Since are parallel arrays, though Since may be shorter.
 //     A cell is free if its Seq is 0. Cell 0 is never used, so that 0 means none.
-//   - A free cell has the zero value, except for a staged value at Next.
+//   - A free cell has the zero value, except for a staged value or a draft at Next.
 //   - Next is always free. It goes round the ring and steps over the values that
 //     still wait, so an old value pins one cell and no more. The ring grows instead
 //     if less than a sixteenth is free, which bounds the steps per value.
@@ -120,6 +120,7 @@ type Notes struct {
 	Columns index.Pool // arrays by cell, for the next index to reuse; Shrink drops them
 	Time    any        // how far the source's event time has come
 	Turns
+	renewals []renewal // by cell; see Renew
 
 	// A suspect is a value on which a filter, key, stamp or guard has panicked. It still
 	// waits, and may do the same to the next selector.
@@ -162,6 +163,7 @@ type typed interface {
 	dynamicType(c Cell) reflect.Type
 	resize(n int)
 	move(from, to Cell)
+	clear(c Cell)
 }
 
 // cells is how it lets go of values that have left.
@@ -320,6 +322,7 @@ func (st *Store) pack() {
 	if st.Notes != nil {
 		st.Notes.Columns = index.Pool{}
 		st.followCells()
+		st.followRenewals()
 	}
 }
 

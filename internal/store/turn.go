@@ -51,6 +51,9 @@ type Turns struct {
 	Judged uint64
 	Late   map[uint64]bool
 
+	// Withheld has the sequence numbers of the values that have had their turns, and met no pattern.
+	Withheld map[uint64]bool
+
 	// Front is the sequence number of the next value in line when the last selector stopped, or 0.
 	// Unfinished is the turn of what was to follow from its last handler, or zero.
 	Front      uint64

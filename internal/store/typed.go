@@ -96,24 +96,37 @@ func (v Typed[T]) Where(keep func(T) bool) *Typed[T] {
 
 // By returns a copy of a view with one more key.
 func By[T any, K comparable](v Typed[T], of func(T) K) *Typed[T] {
-	k := &Key{
-		Type:     reflect.TypeFor[K](),
-		NewTable: func() index.Keys { return index.NewTable[K]() },
-		Bind: func(keys index.Keys) func(Cell) index.Row {
-			t := keys.(*index.Table[K])
-			if own := v.Own; own != nil {
-				return func(c Cell) index.Row { return t.Row(of(own.Vals[c])) }
-			}
-			cast := v.cast.Reader
-			return func(c Cell) index.Row { return t.Row(of(cast.At(c))) }
-		},
-	}
+	k := &typedKey[T, K]{view: &v, of: of}
+	k.Type, k.Keyer = reflect.TypeFor[K](), k
 	switch {
 	case of == nil:
 		v.fail("By has a nil function")
 	case v.Key(k.Type) != nil:
 		v.fail("two keys of type %v on one view; give one a type of its own", k.Type)
 	}
-	v.Keys = append(slices.Clip(v.Keys), k)
+	v.Keys = append(slices.Clip(v.Keys), &k.Key)
 	return &v
+}
+
+// A typedKey is a Key with its Keyer.
+type typedKey[T any, K comparable] struct {
+	Key
+	view *Typed[T]
+	of   func(T) K
+}
+
+func (*typedKey[T, K]) NewTable() index.Keys { return index.NewTable[K]() }
+
+func (k *typedKey[T, K]) Bind(keys index.Keys) func(Cell) index.Row {
+	t, of := keys.(*index.Table[K]), k.of
+	if own := k.view.Own; own != nil {
+		return func(c Cell) index.Row { return t.Row(of(own.Vals[c])) }
+	}
+	cast := k.view.cast.Reader
+	return func(c Cell) index.Row { return t.Row(of(cast.At(c))) }
+}
+
+func (k *typedKey[T, K]) Same(a, b Cell) bool {
+	x, y := k.of(k.view.At(a)), k.of(k.view.At(b))
+	return x == y || x != x && y != y //nolint:staticcheck,gocritic // NaN is not equal to itself.
 }

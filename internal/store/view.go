@@ -41,11 +41,18 @@ type Filter struct {
 // A Key is one call of By. The slots of a pattern are joined on keys of the same type.
 type Key struct {
 	Type reflect.Type
+	Keyer
+}
+
+// A Keyer is the part of a key that needs its type.
+type Keyer interface {
 	// NewTable returns an empty table for keys of that type.
-	NewTable func() index.Keys
+	NewTable() index.Keys
 	// Bind takes such a table, which may be from another view's key. It returns a function
 	// that computes the key of the value in a cell, and finds or adds its row there.
-	Bind func(index.Keys) func(Cell) index.Row
+	Bind(index.Keys) func(Cell) index.Row
+	// Same reports whether two values have equal keys, or both have one such as NaN.
+	Same(a, b Cell) bool
 }
 
 // Said returns a copy of the view's Words, which is empty if it has none.
@@ -102,6 +109,11 @@ func (v *View) Whole() bool { return v.Filter == nil && len(v.Casts) == 0 }
 // AllowsType reports whether values of a dynamic type get past the view's casts.
 func (v *View) AllowsType(dynamic reflect.Type) bool {
 	return !slices.ContainsFunc(v.Casts, func(t reflect.Type) bool { return !satisfies(dynamic, t) })
+}
+
+// Has reports whether the value in a cell is in the view.
+func (v *View) Has(c Cell) bool {
+	return (len(v.Casts) == 0 || v.AllowsType(v.Store.TypeOf(c))) && v.Filter.Passes(c)
 }
 
 // Concrete returns the dynamic type of all the view's values, if a cast fixes it, or else nil.

@@ -15,6 +15,7 @@ type Task uint8
 const (
 	// The index is made whole.
 	Repair   Task = iota // * a panic in Drain has left it half changed
+	Collect              // handlers that have returned on other goroutines are heard of, and may end the call
 	Suspect              // a value that made user code panic goes, if its time is up
 	TakeOver             // * the values taken over are admitted, if a rule must know of them before their turns
 	Admit                // * so are the values of PutNow
@@ -27,7 +28,12 @@ const (
 	// No value is offered while a deadline has passed, but see hook.Collects.
 	Deadline // * a timer that is due runs: in event time first, and then in wall time
 	Rebuild  // * the index is far too large or has run out of ranks, and is built again
-	Offer    // * a value of the backlog is offered
+
+	// These two wait for the urgent values of the backlog, and go before those in line.
+	Reinstate // the deadlines that have waited for held values may be due again
+	Release   // a value or a group goes that has waited for a handler to return
+
+	Offer // * a value of the backlog is offered
 
 	// Every value has now had its chance to match, so those that wait may be passed on.
 	Flush   // a group goes that has waited only for what its source had

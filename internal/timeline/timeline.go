@@ -43,7 +43,10 @@ type Order struct {
 
 // A Line is some values, earliest first. The zero value is empty.
 type Line struct {
-	Head      Cell
+	Head Cell
+	// Renewed, unless zero, is a time on the wall clock from which the gap runs if no value began later.
+	Renewed clock.Instant
+
 	shuffled  bool
 	root      Cell          // of its tree, which it only has once a value has had far to go
 	latest    clock.Instant // no value began later, and if gaps count one began then; far off if it is shuffled
@@ -208,7 +211,11 @@ func (o *Order) Deadline(l *Line) clock.Instant {
 		if !l.gaps.Empty() {
 			last = o.gaps.First(&l.gaps)
 		}
-		at = at.Min(o.Clock.Noted(last).Add(o.bounds.Gap))
+		from := o.Clock.Noted(last)
+		if l.Renewed != (clock.Instant{}) && from.Before(l.Renewed) {
+			from = l.Renewed
+		}
+		at = at.Min(from.Add(o.bounds.Gap))
 	}
 	return at
 }

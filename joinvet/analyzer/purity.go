@@ -13,6 +13,7 @@ var pure = map[string]struct {
 }{
 	"Where": {"filter", 0}, "By": {"key", 1}, "When": {"guard", 0},
 	"Stamp": {"stamp", 0}, "ExpireAt": {"deadline", 0}, "Priority": {"comparison", 0}, "Group": {"weight", 0},
+	"Merge": {"merge", 0},
 }
 
 // handles has those whose last argument is a handler.

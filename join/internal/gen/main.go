@@ -75,6 +75,13 @@ func (h *{{$h}}) Run(eng *engine.Engine) error {
 	eng.Consume()
 	return h.fn({{.List "$v"}})
 }
+
+func (h *{{$h}}) Detach(eng *engine.Engine) func() error {
+	m := eng.Match()
+	{{.List "$v"}} := {{.List "h.$v.get(m, eng)"}}
+	eng.Consume()
+	return func() error { return h.fn({{.List "$v"}}) }
+}
 {{with .Expected}}
 func (*{{$h}}) waiter() mux.Waiter { return mux.WaitTyped[{{.}}] }
 {{end -}}

@@ -1,0 +1,174 @@
+// Package crew runs the handlers of one selector on other goroutines, and tells it when they
+// have returned. It sets no limit: a job starts as soon as it is given.
+//
+// Waking a goroutine costs more than a short job does. So only one worker is woken at a time, and
+// that one wakes the next if it finds more jobs than its own. No job waits for another to
+// return, and a run of short ones is done by few workers.
+//
+// Invariant: while a job is queued, a worker is on its way.
+package crew
+
+import (
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+
+	"github.com/joinery/joinery/internal/index"
+)
+
+// mostIdle is how many workers may wait for a job. The others of a burst end.
+const mostIdle = 32
+
+// A Crew has the workers of a selector, between Open and Close. T is what the selector wants to be
+// told of a job that has returned. Running may be called from any goroutine, and all else only
+// from the selector's. The zero value is closed.
+type Crew[T any] struct {
+	ring    func() // nil while it is closed
+	workers sync.WaitGroup
+	hasNews atomic.Bool // see HasNews
+
+	mu       sync.Mutex // guards the rest
+	hasJob   sync.Cond
+	jobs     index.FIFO[job[T]]
+	idle     int  // how many workers wait for hasJob
+	isWaking bool // a worker is on its way
+	closing  bool
+	running  []int // by team
+	returned []T
+	failures Failures
+}
+
+type job[T any] struct {
+	run  func() error
+	team int32
+	tag  T
+}
+
+// Open lets jobs be started. Ring is called when Collect has news, on a worker's goroutine.
+func (c *Crew[T]) Open(ring func()) {
+	c.ring = ring
+	c.hasJob.L = &c.mu
+}
+
+// IsOpen reports whether jobs can be started.
+func (c *Crew[T]) IsOpen() bool { return c.ring != nil }
+
+// Start has a job run on another goroutine. Teams are small numbers, by which Running counts.
+func (c *Crew[T]) Start(team int32, run func() error, tag T) {
+	c.mu.Lock()
+	*index.At(&c.running, team)++
+	c.jobs.Push(job[T]{run, team, tag})
+	c.wake()
+	c.mu.Unlock()
+}
+
+// wake sends a worker on its way, unless one is.
+func (c *Crew[T]) wake() {
+	if c.isWaking {
+		return
+	}
+	c.isWaking = true
+	if c.idle == 0 {
+		c.workers.Go(c.work)
+		return
+	}
+	c.idle--
+	c.hasJob.Signal()
+}
+
+// work is the life of a worker.
+func (c *Crew[T]) work() {
+	c.mu.Lock()
+	c.isWaking = false
+	for c.awaitJob() {
+		j := c.jobs.First()
+		c.jobs.Items()[0].run = nil // which has the values
+		c.jobs.Pop()
+		if c.jobs.Len() > 0 {
+			c.wake()
+		}
+		c.mu.Unlock()
+		if !c.do(&j) {
+			return
+		}
+	}
+	c.mu.Unlock()
+}
+
+// awaitJob reports false if the worker is to end instead.
+func (c *Crew[T]) awaitJob() bool {
+	for c.jobs.Len() == 0 {
+		if c.closing || c.idle == mostIdle {
+			return false
+		}
+		c.idle++
+		c.hasJob.Wait()
+		c.isWaking = false
+	}
+	return true
+}
+
+// do runs a job, and returns with the mutex if that has returned. If not, the worker must end.
+func (c *Crew[T]) do(j *job[T]) (returned bool) {
+	defer func() {
+		if returned {
+			return
+		}
+		value, stack := recover(), debug.Stack()
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.failures.addPanic(value, stack)
+		c.finish(j)
+	}()
+	err := j.run()
+	c.mu.Lock()
+	if err != nil {
+		c.failures.Errors = append(c.failures.Errors, err)
+	}
+	c.finish(j)
+	return true
+}
+
+func (c *Crew[T]) finish(j *job[T]) {
+	c.running[j.team]--
+	c.returned = append(c.returned, j.tag)
+	if len(c.returned) == 1 {
+		c.hasNews.Store(true)
+		c.ring()
+	}
+}
+
+// HasNews reports whether a job has returned since the last Collect, or may have failed. It takes no lock.
+func (c *Crew[T]) HasNews() bool { return c.hasNews.Load() }
+
+// Collect appends the tags of those jobs. It reports whether any has failed since Open.
+func (c *Crew[T]) Collect(tags []T) (_ []T, failed bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	tags = append(tags, c.returned...)
+	c.returned = c.returned[:0]
+	failed = c.failures.Any()
+	c.hasNews.Store(failed)
+	return tags, failed
+}
+
+// Running returns how many jobs of a team have been started and have not returned.
+func (c *Crew[T]) Running(team int32) int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return *index.At(&c.running, team)
+}
+
+// Close waits for all jobs and all workers, and returns what has gone wrong since Open. The tags
+// are left for Collect. Calling it again does nothing.
+func (c *Crew[T]) Close() (f Failures) {
+	c.mu.Lock()
+	c.closing, c.idle = true, 0
+	c.hasJob.Broadcast()
+	c.mu.Unlock()
+	c.workers.Wait()
+
+	c.ring, c.closing = nil, false
+	f, c.failures = c.failures, Failures{}
+	return f
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -29,49 +28,29 @@ type request[K comparable, V any] struct {
 	answer func(V, error)
 }
 
-// newLoader fetches up to size keys at once, after at most wait, on so many goroutines.
+// newLoader fetches up to size keys at once, after at most wait, in at most so many calls at a time.
 func newLoader[K comparable, V any](size int, wait time.Duration, fetchers int, fetch func([]K) (map[K]V, error)) (*loader[K, V], error) {
-	if fetchers < 1 {
-		return nil, fmt.Errorf("a loader needs at least one fetcher, not %d", fetchers)
-	}
 	l := &loader[K, V]{fetch: fetch, requests: join.Mailbox[request[K, V]]()}
-	batches, work := join.Values[[]request[K, V]](), make(chan []request[K, V])
 	s, err := join.New(
-		l.requests.Discard(request[K, V].isGone),
-		l.requests.Batch(size, wait, func(batch []request[K, V]) error { batches.Put(batch); return nil }),
-		batches.SendTo(work),
+		l.requests.Batch(size, wait, l.serve).Concurrent(fetchers),
+		l.requests.Discard(func(r request[K, V]) bool { return r.gone() != nil }),
 	)
 	if err != nil {
 		return nil, err
 	}
-	l.running.Go(func() {
-		defer close(work)
-		// It ends when the mailbox has closed and the last batch is sent, and no handler fails.
-		_ = s.Run(context.Background())
-	})
-	for range fetchers {
-		l.running.Go(func() {
-			for batch := range work {
-				l.serve(batch)
-			}
-		})
-	}
+	// It ends when the mailbox has closed and the last batch is served, and no handler fails.
+	l.running.Go(func() { _ = s.Run(context.Background()) })
 	return l, nil
 }
 
-func (r request[K, V]) isGone() bool { return r.gone() != nil }
-
-func (l *loader[K, V]) serve(batch []request[K, V]) {
-	batch = slices.DeleteFunc(batch, request[K, V].isGone) // some may have left while it waited
+// serve hands an error of fetch to the callers, since returning it would end the loader.
+func (l *loader[K, V]) serve(batch []request[K, V]) error {
 	var keys []K
 	seen := map[K]bool{}
 	for _, r := range batch {
 		if !seen[r.key] {
 			keys, seen[r.key] = append(keys, r.key), true
 		}
-	}
-	if len(keys) == 0 {
-		return
 	}
 	values, err := l.fetch(keys)
 	for _, r := range batch {
@@ -81,6 +60,7 @@ func (l *loader[K, V]) serve(batch []request[K, V]) {
 			r.answer(v, fmt.Errorf("there is no %v", r.key))
 		}
 	}
+	return nil
 }
 
 // Load returns the value of a key. If ctx ends first, the key is not fetched for it.

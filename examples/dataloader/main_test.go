@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -58,6 +59,26 @@ func TestCloseAnswersAllOnFewGoroutines(t *testing.T) {
 	})
 }
 
+func TestACallerThatLeavesWhileAllFetchersAreBusyIsNotFetchedFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var fetched []string
+		l, err := newLoader(1, time.Hour, 1, func(keys []string) (map[string]int, error) {
+			fetched = append(fetched, keys...)
+			time.Sleep(time.Minute)
+			return map[string]int{keys[0]: 1}, nil
+		})
+		require.NoError(t, err)
+		for _, key := range []string{"running", "waiting"} {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			_, err = l.Load(ctx, key)
+			cancel()
+			assert.ErrorIs(t, err, context.DeadlineExceeded)
+		}
+		l.Close()
+		assert.Equal(t, []string{"running"}, fetched)
+	})
+}
+
 func TestErrors(t *testing.T) {
 	l, err := newLoader(1, time.Hour, 1, func(keys []string) (map[string]int, error) {
 		return nil, map[string]error{"broken": assert.AnError}[keys[0]]
@@ -70,4 +91,6 @@ func TestErrors(t *testing.T) {
 	require.EqualError(t, err, "there is no unicorn")
 	_, err = newLoader[int, int](0, 0, 1, nil)
 	require.ErrorContains(t, err, "Batch")
+	_, err = newLoader[int, int](1, 0, 0, nil)
+	require.ErrorContains(t, err, "Concurrent")
 }

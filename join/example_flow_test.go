@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -61,7 +62,7 @@ func ExampleSource_SendTo_dropOldest() {
 }
 
 // Latest for each key.
-func ExampleSource_EvictPerKey() {
+func ExampleSource_Merge() {
 	type quote struct {
 		symbol string
 		price  int
@@ -72,12 +73,11 @@ func ExampleSource_EvictPerKey() {
 	defer close(outCh)
 
 	quotes := join.By(join.From(inCh), func(q quote) string { return q.symbol })
-	err := join.Select(ctx, quotes.SendTo(outCh), quotes.EvictPerKey(1, say[quote]("outdated")))
+	err := join.Select(ctx, quotes.SendTo(outCh), quotes.Merge(func(_, latest quote) quote { return latest }))
 	report(err)
 	// Output:
-	// outdated {X 10}
-	// read {Y 70}
 	// read {X 12}
+	// read {Y 70}
 }
 
 // A pipeline stage with backpressure.
@@ -130,29 +130,34 @@ func ExampleSource_While_pause() {
 }
 
 // Worker pool.
-func Example_workerPool() {
+func ExampleCase_Concurrent() {
 	var sum atomic.Int64
 	ctx, jobCh := context.Background(), chanOf[int64](1, 2, 3, 4, 5, 6, 7)
-	work := func(_ string, job int64) { sum.Add(job) }
+	work := func(job int64) error {
+		sum.Add(job)
+		return nil
+	}
 
-	var running sync.WaitGroup
-	jobs, idle := join.From(jobCh), join.Mailbox[string]()
-	idle.Put("worker 1")
-	idle.Put("worker 2")
-	err := join.Select(ctx,
-		join.On2(jobs, idle).Do(func(job int64, worker string) error {
-			running.Go(func() {
-				defer idle.Put(worker)
-				work(worker, job)
-			})
-			return nil
-		}),
-		jobs.Limit(1),
-		jobs.Closed(func() error { return join.Stop }),
-	)
-	running.Wait()
-	fmt.Println(sum.Load(), idle.Len(), err)
-	// Output: 28 2 <nil>
+	jobs := join.From(jobCh)
+	err := join.Select(ctx, join.On(jobs).Do(work).Concurrent(4), jobs.Limit(1))
+	fmt.Println(sum.Load(), err)
+	// Output: 28 <nil>
+}
+
+// Worker pool, in order for each key.
+func ExampleCase_ConcurrentByKey() {
+	type edit struct{ file, text string }
+	ctx, editCh := context.Background(), chanOf(edit{"a", "to "}, edit{"b", "or "}, edit{"a", "be"}, edit{"b", "not"})
+	files := map[string]*strings.Builder{"a": {}, "b": {}}
+	apply := func(e edit) error {
+		_, err := files[e.file].WriteString(e.text) // needs no lock, since no other edit of this file runs
+		return err
+	}
+
+	edits := join.By(join.From(editCh), func(e edit) string { return e.file })
+	err := join.Select(ctx, join.On(edits).Do(apply).ConcurrentByKey(4))
+	fmt.Println(files["a"], files["b"], err)
+	// Output: to be or not <nil>
 }
 
 // Emptying buffered channels at shutdown.

@@ -88,6 +88,15 @@ func ExampleSource_Evict() {
 }
 
 // Each side is full of values whose partners are behind the limit.
+func ExampleSource_EvictPerKey() {
+	words := join.By(join.From(chanOf("ant", "bee", "ape")), func(word string) byte { return word[0] })
+	err := join.Select(context.Background(), words.EvictPerKey(1, say[string]("evicted")))
+	fmt.Println(words.Drain(), err)
+	// Output:
+	// evicted ant
+	// [bee ape] <nil>
+}
+
 func ExampleSource_Limit() {
 	orders := join.By(join.From(chanOf(Order{ID: "A"}, Order{ID: "B"})), Order.Ref)
 	payments := join.By(join.From(chanOf(Payment{Order: "B"}, Payment{Order: "A"})), Payment.Ref)

@@ -28,16 +28,7 @@ func BenchmarkBatch(b *testing.B) {
 	})
 }
 
-func produce[T any](b *testing.B, nth func(int) T) <-chan T {
-	ch := make(chan T, 1024)
-	go func() {
-		defer close(ch)
-		for i := range b.N * size {
-			ch <- nth(i)
-		}
-	}()
-	return ch
-}
+func produce[T any](b *testing.B, nth func(int) T) <-chan T { return feed(b.N*size, capacity, nth) }
 
 func checker(b *testing.B) func(group []int) {
 	next := 0

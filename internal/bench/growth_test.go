@@ -31,6 +31,8 @@ func BenchmarkGrowth(b *testing.B) {
 		{"restart", 1000, restart}, {"batch", 10_000, keyedGroup(batchOfTwo)},
 		{"group", 10_000, keyedGroup(everyBound)}, {"shuffled", 10_000, shuffledSession}, {"expireAt", 10_000, expireAt},
 		{"lookup", 10_000, bigLookup}, {"gather", 10_000, bigGather}, {"priority", 10_000, bigPriority},
+		{"concurrent", 10_000, heldBehind(eightAtOnce)}, {"byKey", 10_000, heldBehind(eightKeys)},
+		{"heldGroups", 10_000, heldBehind(eightGroups)}, {"merge", 10_000, mergeAndSend},
 	} {
 		for scale := 1; scale <= 10; scale *= 10 {
 			b.Run(fmt.Sprintf("case=%s/scale=%d", g.name, scale), func(b *testing.B) {

@@ -5,7 +5,10 @@
 // that one wakes the next if it finds more jobs than its own. No job waits for another to
 // return, and a run of short ones is done by few workers.
 //
-// Invariant: while a job is queued, a worker is on its way.
+// The same goes for waking the selector. A worker that goes on to another job leaves that to the one
+// that is on its way, so the selector hears of many short jobs at once, and of none much later.
+//
+// Invariant: while a job is queued or the selector is owed a ring, a worker is on its way or has the mutex.
 package crew
 
 import (
@@ -32,6 +35,7 @@ type Crew[T any] struct {
 	jobs     index.FIFO[job[T]]
 	idle     int  // how many workers wait for hasJob
 	isWaking bool // a worker is on its way
+	owesRing bool
 	closing  bool
 	running  []int // by team
 	returned []T
@@ -79,13 +83,16 @@ func (c *Crew[T]) wake() {
 // work is the life of a worker.
 func (c *Crew[T]) work() {
 	c.mu.Lock()
-	c.isWaking = false
+	c.arrive()
 	for c.awaitJob() {
 		j := c.jobs.First()
 		c.jobs.Items()[0].run = nil // which has the values
 		c.jobs.Pop()
 		if c.jobs.Len() > 0 {
 			c.wake()
+		}
+		if !c.isWaking {
+			c.ringIfOwed()
 		}
 		c.mu.Unlock()
 		if !c.do(&j) {
@@ -98,14 +105,28 @@ func (c *Crew[T]) work() {
 // awaitJob reports false if the worker is to end instead.
 func (c *Crew[T]) awaitJob() bool {
 	for c.jobs.Len() == 0 {
+		c.ringIfOwed()
 		if c.closing || c.idle == mostIdle {
 			return false
 		}
 		c.idle++
 		c.hasJob.Wait()
-		c.isWaking = false
+		c.arrive()
 	}
 	return true
+}
+
+// arrive is called by the worker that was on its way.
+func (c *Crew[T]) arrive() {
+	c.isWaking = false
+	c.ringIfOwed()
+}
+
+func (c *Crew[T]) ringIfOwed() {
+	if c.owesRing {
+		c.owesRing = false
+		c.ring()
+	}
 }
 
 // do runs a job, and returns with the mutex if that has returned. If not, the worker must end.
@@ -119,6 +140,7 @@ func (c *Crew[T]) do(j *job[T]) (returned bool) {
 		defer c.mu.Unlock()
 		c.failures.addPanic(value, stack)
 		c.finish(j)
+		c.ringIfOwed()
 	}()
 	err := j.run()
 	c.mu.Lock()
@@ -134,7 +156,7 @@ func (c *Crew[T]) finish(j *job[T]) {
 	c.returned = append(c.returned, j.tag)
 	if len(c.returned) == 1 {
 		c.hasNews.Store(true)
-		c.ring()
+		c.owesRing = true
 	}
 }
 
@@ -146,7 +168,7 @@ func (c *Crew[T]) Collect(tags []T) (_ []T, failed bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	tags = append(tags, c.returned...)
-	c.returned = c.returned[:0]
+	c.returned, c.owesRing = c.returned[:0], false
 	failed = c.failures.Any()
 	c.hasNews.Store(failed)
 	return tags, failed

@@ -14,44 +14,74 @@ type Gate struct {
 	running int
 	lines   []*Line // those that need it and have values
 
-	key   *store.Key // any that has the type of its keys, or nil
-	keys  index.Keys // those that are busy or have a lane
-	byRow []keyState
+	sample *store.Key // any that has the type of its keys, or nil
+	keys   map[*store.Key]*Key
+	rows   index.Keys // of the keys that are in use
+	byRow  []keyState
 }
 
+// A keyState is that of one row, which is deleted when nothing uses it.
 type keyState struct {
-	busy  bool
-	lanes []*lane
+	busy    bool
+	lookups int32 // how many Keys have it as their last
+	lanes   []*lane
 }
 
-// NewGate returns one with so many places. It has no keys if key is nil.
-func NewGate(places int, key *store.Key) *Gate { return &Gate{places: places, key: key} }
-
-// Renew gives back the memory of the keys, if none is in use. It must be called before the first Bind,
-// and makes the results of earlier ones useless.
-func (g *Gate) Renew() {
-	if g.running == 0 && g.key != nil {
-		g.keys, g.byRow = g.key.NewTable(), nil
-	}
+// A Key finds the rows of the values of one view at a gate. It remembers the last, since the
+// question of whether a value may go is mostly followed by its handler's Enter.
+type Key struct {
+	gate  *Gate
+	store *store.Store
+	rowOf func(Cell) index.Row
+	seq   uint64 // of the last value
+	row   index.Row
 }
 
-// ForgetLines is called when they are thrown away with their index.
-func (g *Gate) ForgetLines() {
-	g.lines = nil
+// NewGate returns one with so many places. It has no keys if the sample is nil.
+func NewGate(places int, sample *store.Key) *Gate { return &Gate{places: places, sample: sample} }
+
+// Forget is called when the lines and the results of Key are thrown away with their index.
+func (g *Gate) Forget() {
+	g.lines, g.keys = nil, map[*store.Key]*Key{}
 	for r := range g.byRow {
-		if k := &g.byRow[r]; len(k.lanes) > 0 {
-			k.lanes = nil
+		if k := &g.byRow[r]; len(k.lanes) > 0 || k.lookups > 0 {
+			k.lanes, k.lookups = nil, 0
 			g.tidy(index.Row(r))
 		}
 	}
 }
 
-// Bind returns a function that finds or adds the row of a value's key. That of a nil key returns 0.
-func (g *Gate) Bind(key *store.Key) func(Cell) index.Row {
-	if key == nil {
-		return func(Cell) index.Row { return 0 }
+// Renew gives back the memory of the keys, if none is in use. It must be called after Forget.
+func (g *Gate) Renew() {
+	if g.running == 0 && g.sample != nil {
+		g.rows, g.byRow = g.sample.NewTable(), nil
 	}
-	return key.Bind(g.keys)
+}
+
+// Key returns that for a key of the values of a store, or nil if that is nil.
+func (g *Gate) Key(st *store.Store, key *store.Key) *Key {
+	if key != nil && g.keys[key] == nil {
+		g.keys[key] = &Key{gate: g, store: st, rowOf: key.Bind(g.rows)}
+	}
+	return g.keys[key]
+}
+
+// Row returns that of a waiting value, which is good until the next call.
+func (k *Key) Row(c Cell) index.Row {
+	if seq := k.store.Seq[c]; seq != k.seq {
+		k.lookUp(c, seq)
+	}
+	return k.row
+}
+
+func (k *Key) lookUp(c Cell, seq uint64) {
+	g, last := k.gate, k.row
+	k.row, k.seq = k.rowOf(c), seq
+	index.At(&g.byRow, k.row).lookups++
+	if last != 0 {
+		g.byRow[last].lookups--
+		g.tidy(last)
+	}
 }
 
 func (g *Gate) isFull() bool { return g.running >= g.places }
@@ -62,7 +92,7 @@ func (g *Gate) Enter(key index.Row) {
 	if key == 0 {
 		return
 	}
-	k := index.At(&g.byRow, key)
+	k := &g.byRow[key]
 	k.busy = true
 	for _, l := range k.lanes {
 		l.block()
@@ -85,23 +115,16 @@ func (g *Gate) Leave(key index.Row) {
 	}
 }
 
-// isBusy is for a row that has just been looked up, and is not needed.
-func (g *Gate) isBusy(key index.Row) bool {
-	busy := index.At(&g.byRow, key).busy
-	g.tidy(key)
-	return busy
-}
-
 func (g *Gate) dropLane(key index.Row, l *lane) {
 	k := &g.byRow[key]
 	k.lanes = without(k.lanes, l)
 	g.tidy(key)
 }
 
-// tidy forgets a key that is no longer in use.
+// tidy forgets a key if it is no longer in use.
 func (g *Gate) tidy(key index.Row) {
-	if k := &g.byRow[key]; !k.busy && len(k.lanes) == 0 {
-		g.keys.Delete(key)
+	if k := &g.byRow[key]; !k.busy && k.lookups == 0 && len(k.lanes) == 0 {
+		g.rows.Delete(key)
 	}
 }
 

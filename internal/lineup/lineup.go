@@ -1,12 +1,13 @@
 // Package lineup keeps the values that wait for handlers to return, and finds the oldest that may go.
 //
 // A value may go when each [Gate] that it needs has a free place, and none of its keys there is busy.
-// The values of one source that need the same gates are in one [Line]. Within that, those with the
-// same keys are in one lane, of which only the first can be next. So a handler that starts or returns
-// touches one value of its key, however many wait.
+// The values of one source that need the same gates are in one [Line], oldest first. Their keys are
+// not looked at until they come to its front. One that then has a busy key steps aside into a lane,
+// with the others of the same keys. So a handler that starts or returns touches one value of its key,
+// however many wait.
 //
-// Invariant: the ready queue of a line has the first value of each lane that has no busy key. A line
-// whose gates have no keys has no lanes, and all its values are there.
+// Invariant: the ready queue of a line has its values that are in no lane, and the first of each lane
+// that has no busy key.
 package lineup
 
 import (
@@ -28,7 +29,7 @@ type Lineup struct {
 type Source struct {
 	store       *store.Store
 	ready, lane index.Order
-	laneOf      []*lane // by cell
+	laneOf      []*lane // by cell; nil for a value that is in none
 }
 
 // NewSource returns that of a store, with arrays from its pool.
@@ -40,6 +41,8 @@ func NewSource(st *store.Store, pool *index.Pool) *Source {
 	}
 }
 
+func (s *Source) isInLane(c Cell) bool { return int(c) < len(s.laneOf) && s.laneOf[c] != nil }
+
 // A Line is the values of one source that need the same gates.
 type Line struct {
 	// Owner is for the caller, to tell what Oldest has returned.
@@ -48,28 +51,12 @@ type Line struct {
 	lineup *Lineup
 	source *Source
 	gates  []*Gate
-	keys   []lineKey
+	keys   []*Key
 	ready  index.Queue
 	len    int
 	isOpen bool // it is in Lineup.open
 
 	spare []*lane
-}
-
-// A lineKey is one key that the values of a line have at a gate.
-type lineKey struct {
-	gate  *Gate
-	key   *store.Key
-	rowOf func(Cell) index.Row
-}
-
-// A lane is the values of a line that have the same keys.
-type lane struct {
-	line  *Line
-	rows  []index.Row // one for each of the line's keys
-	busy  int         // how many of them are
-	queue index.Queue
-	first Cell
 }
 
 // NewLine returns one that needs no gate yet.
@@ -82,9 +69,8 @@ func (l *Line) Need(g *Gate, key *store.Key) {
 	if !slices.Contains(l.gates, g) {
 		l.gates = append(l.gates, g)
 	}
-	isKnown := func(k lineKey) bool { return k.gate == g && k.key == key }
-	if key != nil && !slices.ContainsFunc(l.keys, isKnown) {
-		l.keys = append(l.keys, lineKey{g, key, g.Bind(key)})
+	if k := g.Key(l.source.store, key); k != nil && !slices.Contains(l.keys, k) {
+		l.keys = append(l.keys, k)
 	}
 }
 
@@ -97,16 +83,15 @@ func (l *Line) hasPlace() bool {
 	return true
 }
 
-// IsOpen reports whether a value of the line may go.
+// IsOpen reports whether a value of the line may go, unless its key turns out to be busy.
 func (l *Line) IsOpen() bool { return !l.ready.Empty() && l.hasPlace() }
 
-// Blocks reports whether a value could not go, if it were in the line.
-func (l *Line) Blocks(c Cell) bool {
-	if !l.hasPlace() {
-		return true
-	}
+// Blocks reports whether a waiting value could not go, if it were in the line.
+func (l *Line) Blocks(c Cell) bool { return !l.hasPlace() || l.hasBusyKey(c) }
+
+func (l *Line) hasBusyKey(c Cell) bool {
 	for _, k := range l.keys {
-		if k.gate.isBusy(k.rowOf(c)) {
+		if k.gate.byRow[k.Row(c)].busy {
 			return true
 		}
 	}
@@ -115,11 +100,7 @@ func (l *Line) Blocks(c Cell) bool {
 
 // Add puts a value in the line.
 func (l *Line) Add(c Cell) {
-	if len(l.keys) == 0 {
-		l.source.ready.Add(&l.ready, c)
-	} else {
-		l.laneFor(c).add(c)
-	}
+	l.source.ready.Add(&l.ready, c)
 	l.len++
 	for i := 0; l.len == 1 && i < len(l.gates); i++ {
 		l.gates[i].lines = append(l.gates[i].lines, l)
@@ -129,10 +110,10 @@ func (l *Line) Add(c Cell) {
 
 // Remove takes it out.
 func (l *Line) Remove(c Cell) {
-	if len(l.keys) == 0 {
-		l.source.ready.Remove(&l.ready, c)
+	if s := l.source; s.isInLane(c) {
+		s.laneOf[c].remove(c)
 	} else {
-		l.source.laneOf[c].remove(c)
+		s.ready.Remove(&l.ready, c)
 	}
 	l.len--
 	for i := 0; l.len == 0 && i < len(l.gates); i++ {
@@ -151,12 +132,12 @@ func (l *Line) mayOpen() {
 func (u *Lineup) Oldest() (line *Line, c Cell) {
 	stillOpen := u.open[:0]
 	for _, l := range u.open {
-		l.isOpen = l.IsOpen()
-		if !l.isOpen {
+		first := l.first()
+		l.isOpen = first != 0
+		if first == 0 {
 			continue
 		}
 		stillOpen = append(stillOpen, l)
-		first := l.source.ready.First(&l.ready)
 		if line == nil || l.source.store.TurnOf(first).Compare(line.source.store.TurnOf(c)) < 0 {
 			line, c = l, first
 		}
@@ -165,72 +146,15 @@ func (u *Lineup) Oldest() (line *Line, c Cell) {
 	return line, c
 }
 
-// laneFor returns the lane for the keys of a value, which may be new.
-func (l *Line) laneFor(c Cell) *lane {
-	if len(l.spare) == 0 {
-		l.spare = append(l.spare, &lane{line: l, rows: make([]index.Row, len(l.keys))})
-	}
-	fresh := l.spare[len(l.spare)-1]
-	for i, k := range l.keys {
-		fresh.rows[i] = k.rowOf(c)
-	}
-	for _, old := range index.At(&l.keys[0].gate.byRow, fresh.rows[0]).lanes {
-		if old.line == l && slices.Equal(old.rows, fresh.rows) {
-			return old
+// first returns the oldest value of the line that may go, or 0.
+func (l *Line) first() Cell {
+	for s := l.source; l.IsOpen(); {
+		c := s.ready.First(&l.ready)
+		if s.isInLane(c) || !l.hasBusyKey(c) {
+			return c
 		}
+		s.ready.Remove(&l.ready, c)
+		l.laneFor(c).add(c)
 	}
-	l.spare = l.spare[:len(l.spare)-1]
-	fresh.busy = 0
-	for i, k := range l.keys {
-		state := index.At(&k.gate.byRow, fresh.rows[i])
-		state.lanes = append(state.lanes, fresh)
-		if state.busy {
-			fresh.busy++
-		}
-	}
-	return fresh
-}
-
-func (n *lane) add(c Cell) {
-	s := n.line.source
-	*index.At(&s.laneOf, c) = n
-	s.lane.Add(&n.queue, c)
-	n.setFirst(s.lane.First(&n.queue))
-}
-
-func (n *lane) remove(c Cell) {
-	l := n.line
-	l.source.lane.Remove(&n.queue, c)
-	n.setFirst(l.source.lane.First(&n.queue))
-	if n.first != 0 {
-		return
-	}
-	for i, k := range l.keys {
-		k.gate.dropLane(n.rows[i], n)
-	}
-	l.spare = append(l.spare, n)
-}
-
-func (n *lane) setFirst(c Cell) {
-	if c != n.first {
-		n.block()
-		n.first = c
-		n.unblock()
-	}
-}
-
-// block is called when one of its keys has become busy.
-func (n *lane) block() {
-	n.busy++
-	if n.busy == 1 && n.first != 0 {
-		n.line.source.ready.Remove(&n.line.ready, n.first)
-	}
-}
-
-// unblock undoes block.
-func (n *lane) unblock() {
-	n.busy--
-	if n.busy == 0 && n.first != 0 {
-		n.line.source.ready.Add(&n.line.ready, n.first)
-	}
+	return 0
 }

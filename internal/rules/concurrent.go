@@ -44,8 +44,8 @@ type Concurrent struct {
 	keyType    reflect.Type
 	gate       *lineup.Gate
 
-	keyOf    func(Cell) index.Row // for the first value of a match or group
-	consumes []int                // the inputs from which each of those has a value
+	key      *lineup.Key // that of the first value of a match or group, or nil
+	consumes []int       // the inputs from which each of those has a value
 }
 
 // NoPattern is the number of the pattern of a group rule.
@@ -123,7 +123,7 @@ func (c *Concurrent) Attach(in *engine.Input) {
 	if c.number == 0 {
 		d.attach(e)
 	}
-	c.keyOf = c.gate.Bind(c.View.Key(c.keyType))
+	c.key = c.gate.Key(c.View.Store, c.View.Key(c.keyType))
 	c.consumes = nil
 	if c.pattern == NoPattern {
 		c.consumes = []int{d.input(in).Number()}
@@ -192,7 +192,10 @@ func (c *Concurrent) Run(e *engine.Engine) error {
 	if !d.Crew.IsOpen() {
 		return c.handler.Run(e)
 	}
-	j := job{c, c.keyOf(Cell(e.Match()[0])), c.consumed(e)}
+	j := job{of: c, consumed: c.consumed(e)}
+	if c.key != nil {
+		j.key = c.key.Row(Cell(e.Match()[0]))
+	}
 	call := c.handler.Detach(e)
 	c.gate.Enter(j.key)
 	d.started++
@@ -226,7 +229,7 @@ func (d *Dispatcher) attach(e *engine.Engine) {
 		d.consuming = make([]int, len(e.Inputs))
 	}
 	for _, c := range d.cases {
-		c.gate.ForgetLines()
+		c.gate.Forget()
 	}
 	e.Expect(d.started)
 	d.returned, _ = d.Crew.Collect(d.returned) // collect hears of a failure again

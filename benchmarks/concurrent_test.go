@@ -72,33 +72,80 @@ func byKey() (all []runner) {
 			})
 		}})
 	}
-	return append(all, runner{"hash", byHash}, runner{"join", func(jobs <-chan job, handle func(job) error) error {
+	return append(all, runner{"hash", byHash(0)}, runner{"hashBuffered", byHash(capacity)}, runner{"queues", byQueues}, runner{"join", func(jobs <-chan job, handle func(job) error) error {
 		return join.Select(context.Background(), join.On(join.By(join.From(jobs), job.Key)).Do(handle).ConcurrentByKey(workers))
 	}})
 }
 
-func byHash(jobs <-chan job, handle func(job) error) error {
+// byHash gives each goroutine the keys of one hash, through a channel of some capacity.
+func byHash(capacity int) func(<-chan job, func(job) error) error {
+	return func(jobs <-chan job, handle func(job) error) error {
+		var g errgroup.Group
+		var shards [workers]chan job
+		for i := range shards {
+			shard := make(chan job, capacity)
+			shards[i] = shard
+			g.Go(func() error {
+				for j := range shard {
+					if err := handle(j); err != nil {
+						return err
+					}
+				}
+				return nil
+			})
+		}
+		seed := maphash.MakeSeed()
+		for j := range jobs {
+			shards[maphash.Comparable(seed, j.key)%workers] <- j
+		}
+		for _, shard := range shards {
+			close(shard)
+		}
+		return g.Wait()
+	}
+}
+
+// byQueues has a queue for each key that is busy, so that it holds up no other.
+func byQueues(jobs <-chan job, handle func(job) error) error {
 	var g errgroup.Group
-	var shards [workers]chan job
-	for i := range shards {
-		shard := make(chan job, capacity)
-		shards[i] = shard
+	var mu sync.Mutex
+	behind, ready := map[int][]job{}, make(chan job, capacity)
+	next := func(key int) (j job, ok bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		queue := behind[key]
+		if len(queue) == 0 {
+			delete(behind, key)
+			return j, false
+		}
+		behind[key] = queue[1:]
+		return queue[0], true
+	}
+	for range workers {
 		g.Go(func() error {
-			for j := range shard {
-				if err := handle(j); err != nil {
-					return err
+			for j := range ready {
+				for more := true; more; j, more = next(j.key) {
+					if err := handle(j); err != nil {
+						return err
+					}
 				}
 			}
 			return nil
 		})
 	}
-	seed := maphash.MakeSeed()
 	for j := range jobs {
-		shards[maphash.Comparable(seed, j.key)%workers] <- j
+		mu.Lock()
+		queue, busy := behind[j.key]
+		if busy {
+			queue = append(queue, j)
+		}
+		behind[j.key] = queue
+		mu.Unlock()
+		if !busy {
+			ready <- j
+		}
 	}
-	for _, shard := range shards {
-		close(shard)
-	}
+	close(ready)
 	return g.Wait()
 }
 

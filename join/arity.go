@@ -7,6 +7,7 @@ import (
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 )
 
 // A Pattern is a pattern of one term that has no handler yet. It is immutable.
@@ -58,11 +59,23 @@ func (h *handler1[A]) Run(eng *engine.Engine) error {
 	return h.fn(a)
 }
 
-func (h *handler1[A]) Detach(eng *engine.Engine) func() error {
+func (h *handler1[A]) NewCall() rules.Call { return &call1[A]{h: h} }
+
+type call1[A any] struct {
+	h *handler1[A]
+	a A
+}
+
+func (k *call1[A]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a := h.a.get(m, eng)
+	k.a = k.h.a.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a) }
+}
+
+func (k *call1[A]) Make() error {
+	a := k.a
+	*k = call1[A]{h: k.h}
+	return k.h.fn(a)
 }
 
 func (*handler1[A]) waiter() mux.Waiter { return mux.WaitTyped[A, A, struct{}, time.Time] }
@@ -118,11 +131,24 @@ func (h *handler2[A, B]) Run(eng *engine.Engine) error {
 	return h.fn(a, b)
 }
 
-func (h *handler2[A, B]) Detach(eng *engine.Engine) func() error {
+func (h *handler2[A, B]) NewCall() rules.Call { return &call2[A, B]{h: h} }
+
+type call2[A, B any] struct {
+	h *handler2[A, B]
+	a A
+	b B
+}
+
+func (k *call2[A, B]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a, b := h.a.get(m, eng), h.b.get(m, eng)
+	k.a, k.b = k.h.a.get(m, eng), k.h.b.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a, b) }
+}
+
+func (k *call2[A, B]) Make() error {
+	a, b := k.a, k.b
+	*k = call2[A, B]{h: k.h}
+	return k.h.fn(a, b)
 }
 
 func (*handler2[A, B]) waiter() mux.Waiter { return mux.WaitTyped[A, B, struct{}, time.Time] }
@@ -180,11 +206,25 @@ func (h *handler3[A, B, C]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c)
 }
 
-func (h *handler3[A, B, C]) Detach(eng *engine.Engine) func() error {
+func (h *handler3[A, B, C]) NewCall() rules.Call { return &call3[A, B, C]{h: h} }
+
+type call3[A, B, C any] struct {
+	h *handler3[A, B, C]
+	a A
+	b B
+	c C
+}
+
+func (k *call3[A, B, C]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a, b, c := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng)
+	k.a, k.b, k.c = k.h.a.get(m, eng), k.h.b.get(m, eng), k.h.c.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a, b, c) }
+}
+
+func (k *call3[A, B, C]) Make() error {
+	a, b, c := k.a, k.b, k.c
+	*k = call3[A, B, C]{h: k.h}
+	return k.h.fn(a, b, c)
 }
 
 func (*handler3[A, B, C]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, struct{}] }
@@ -246,11 +286,26 @@ func (h *handler4[A, B, C, D]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d)
 }
 
-func (h *handler4[A, B, C, D]) Detach(eng *engine.Engine) func() error {
+func (h *handler4[A, B, C, D]) NewCall() rules.Call { return &call4[A, B, C, D]{h: h} }
+
+type call4[A, B, C, D any] struct {
+	h *handler4[A, B, C, D]
+	a A
+	b B
+	c C
+	d D
+}
+
+func (k *call4[A, B, C, D]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a, b, c, d := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng)
+	k.a, k.b, k.c, k.d = k.h.a.get(m, eng), k.h.b.get(m, eng), k.h.c.get(m, eng), k.h.d.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a, b, c, d) }
+}
+
+func (k *call4[A, B, C, D]) Make() error {
+	a, b, c, d := k.a, k.b, k.c, k.d
+	*k = call4[A, B, C, D]{h: k.h}
+	return k.h.fn(a, b, c, d)
 }
 
 func (*handler4[A, B, C, D]) waiter() mux.Waiter { return mux.WaitTyped[A, B, C, D] }
@@ -314,11 +369,27 @@ func (h *handler5[A, B, C, D, E]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d, e)
 }
 
-func (h *handler5[A, B, C, D, E]) Detach(eng *engine.Engine) func() error {
+func (h *handler5[A, B, C, D, E]) NewCall() rules.Call { return &call5[A, B, C, D, E]{h: h} }
+
+type call5[A, B, C, D, E any] struct {
+	h *handler5[A, B, C, D, E]
+	a A
+	b B
+	c C
+	d D
+	e E
+}
+
+func (k *call5[A, B, C, D, E]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a, b, c, d, e := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng)
+	k.a, k.b, k.c, k.d, k.e = k.h.a.get(m, eng), k.h.b.get(m, eng), k.h.c.get(m, eng), k.h.d.get(m, eng), k.h.e.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a, b, c, d, e) }
+}
+
+func (k *call5[A, B, C, D, E]) Make() error {
+	a, b, c, d, e := k.a, k.b, k.c, k.d, k.e
+	*k = call5[A, B, C, D, E]{h: k.h}
+	return k.h.fn(a, b, c, d, e)
 }
 
 // A Pattern6 is a pattern of six terms that has no handler yet. It is immutable.
@@ -382,9 +453,26 @@ func (h *handler6[A, B, C, D, E, F]) Run(eng *engine.Engine) error {
 	return h.fn(a, b, c, d, e, f)
 }
 
-func (h *handler6[A, B, C, D, E, F]) Detach(eng *engine.Engine) func() error {
+func (h *handler6[A, B, C, D, E, F]) NewCall() rules.Call { return &call6[A, B, C, D, E, F]{h: h} }
+
+type call6[A, B, C, D, E, F any] struct {
+	h *handler6[A, B, C, D, E, F]
+	a A
+	b B
+	c C
+	d D
+	e E
+	f F
+}
+
+func (k *call6[A, B, C, D, E, F]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	a, b, c, d, e, f := h.a.get(m, eng), h.b.get(m, eng), h.c.get(m, eng), h.d.get(m, eng), h.e.get(m, eng), h.f.get(m, eng)
+	k.a, k.b, k.c, k.d, k.e, k.f = k.h.a.get(m, eng), k.h.b.get(m, eng), k.h.c.get(m, eng), k.h.d.get(m, eng), k.h.e.get(m, eng), k.h.f.get(m, eng)
 	eng.Consume()
-	return func() error { return h.fn(a, b, c, d, e, f) }
+}
+
+func (k *call6[A, B, C, D, E, F]) Make() error {
+	a, b, c, d, e, f := k.a, k.b, k.c, k.d, k.e, k.f
+	*k = call6[A, B, C, D, E, F]{h: k.h}
+	return k.h.fn(a, b, c, d, e, f)
 }

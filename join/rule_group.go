@@ -96,8 +96,20 @@ func (h *several[T]) Run(e *engine.Engine) error {
 	return h.fn(vs)
 }
 
-func (h *several[T]) Detach(e *engine.Engine) func() error {
-	vs := read(h.view, e.Match())
+func (h *several[T]) NewCall() rules.Call { return &callSeveral[T]{h: h} }
+
+type callSeveral[T any] struct {
+	h  *several[T]
+	vs []T
+}
+
+func (k *callSeveral[T]) Take(e *engine.Engine) {
+	k.vs = read(k.h.view, e.Match())
 	e.Consume()
-	return func() error { return h.fn(vs) }
+}
+
+func (k *callSeveral[T]) Make() error {
+	vs := k.vs
+	k.vs = nil
+	return k.h.fn(vs)
 }

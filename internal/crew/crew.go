@@ -22,17 +22,24 @@ import (
 // mostIdle is how many workers may wait for a job. The others of a burst end.
 const mostIdle = 32
 
-// A Crew has the workers of a selector, between Open and Close. T is what the selector wants to be
-// told of a job that has returned. Running may be called from any goroutine, and all else only
+// A Job is the call of a handler.
+type Job interface {
+	Make() error
+	// Team returns a small number, by which Running counts.
+	Team() int32
+}
+
+// A Crew has the workers of a selector, between Open and Close. Running may be called from any goroutine, and all else only
 // from the selector's. The zero value is closed.
-type Crew[T any] struct {
+type Crew[T Job] struct {
 	ring    func() // nil while it is closed
 	workers sync.WaitGroup
 	hasNews atomic.Bool // see HasNews
+	failed  atomic.Bool // see HasFailed
 
 	mu       sync.Mutex // guards the rest
 	hasJob   sync.Cond
-	jobs     index.FIFO[job[T]]
+	jobs     index.FIFO[T]
 	idle     int  // how many workers wait for hasJob
 	isWaking bool // a worker is on its way
 	owesRing bool
@@ -40,12 +47,6 @@ type Crew[T any] struct {
 	running  []int // by team
 	returned []T
 	failures Failures
-}
-
-type job[T any] struct {
-	run  func() error
-	team int32
-	tag  T
 }
 
 // Open lets jobs be started. Ring is called when Collect has news, on a worker's goroutine.
@@ -57,11 +58,11 @@ func (c *Crew[T]) Open(ring func()) {
 // IsOpen reports whether jobs can be started.
 func (c *Crew[T]) IsOpen() bool { return c.ring != nil }
 
-// Start has a job run on another goroutine. Teams are small numbers, by which Running counts.
-func (c *Crew[T]) Start(team int32, run func() error, tag T) {
+// Start has a job run on another goroutine.
+func (c *Crew[T]) Start(j T) {
 	c.mu.Lock()
-	*index.At(&c.running, team)++
-	c.jobs.Push(job[T]{run, team, tag})
+	*index.At(&c.running, j.Team())++
+	c.jobs.Push(j)
 	c.wake()
 	c.mu.Unlock()
 }
@@ -85,9 +86,7 @@ func (c *Crew[T]) work() {
 	c.mu.Lock()
 	c.arrive()
 	for c.awaitJob() {
-		j := c.jobs.First()
-		c.jobs.Items()[0].run = nil // which has the values
-		c.jobs.Pop()
+		j := c.jobs.Pop()
 		if c.jobs.Len() > 0 {
 			c.wake()
 		}
@@ -95,7 +94,7 @@ func (c *Crew[T]) work() {
 			c.ringIfOwed()
 		}
 		c.mu.Unlock()
-		if !c.do(&j) {
+		if !c.do(j) {
 			return
 		}
 	}
@@ -130,7 +129,7 @@ func (c *Crew[T]) ringIfOwed() {
 }
 
 // do runs a job, and returns with the mutex if that has returned. If not, the worker must end.
-func (c *Crew[T]) do(j *job[T]) (returned bool) {
+func (c *Crew[T]) do(j T) (returned bool) {
 	defer func() {
 		if returned {
 			return
@@ -139,21 +138,23 @@ func (c *Crew[T]) do(j *job[T]) (returned bool) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		c.failures.addPanic(value, stack)
+		c.failed.Store(true)
 		c.finish(j)
 		c.ringIfOwed()
 	}()
-	err := j.run()
+	err := j.Make()
 	c.mu.Lock()
 	if err != nil {
 		c.failures.Errors = append(c.failures.Errors, err)
+		c.failed.Store(true)
 	}
 	c.finish(j)
 	return true
 }
 
-func (c *Crew[T]) finish(j *job[T]) {
-	c.running[j.team]--
-	c.returned = append(c.returned, j.tag)
+func (c *Crew[T]) finish(j T) {
+	c.running[j.Team()]--
+	c.returned = append(c.returned, j)
 	if len(c.returned) == 1 {
 		c.hasNews.Store(true)
 		c.owesRing = true
@@ -163,15 +164,17 @@ func (c *Crew[T]) finish(j *job[T]) {
 // HasNews reports whether a job has returned since the last Collect, or may have failed. It takes no lock.
 func (c *Crew[T]) HasNews() bool { return c.hasNews.Load() }
 
-// Collect appends the tags of those jobs. It reports whether any has failed since Open.
-func (c *Crew[T]) Collect(tags []T) (_ []T, failed bool) {
+// HasFailed reports whether one has failed since Open. It takes no lock.
+func (c *Crew[T]) HasFailed() bool { return c.failed.Load() }
+
+// Collect appends the jobs that have returned.
+func (c *Crew[T]) Collect(jobs []T) []T {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	tags = append(tags, c.returned...)
+	jobs = append(jobs, c.returned...)
 	c.returned, c.owesRing = c.returned[:0], false
-	failed = c.failures.Any()
-	c.hasNews.Store(failed)
-	return tags, failed
+	c.hasNews.Store(c.HasFailed())
+	return jobs
 }
 
 // Running returns how many jobs of a team have been started and have not returned.
@@ -181,7 +184,7 @@ func (c *Crew[T]) Running(team int32) int {
 	return *index.At(&c.running, team)
 }
 
-// Close waits for all jobs and all workers, and returns what has gone wrong since Open. The tags
+// Close waits for all jobs and all workers, and returns what has gone wrong since Open. The jobs
 // are left for Collect. Calling it again does nothing.
 func (c *Crew[T]) Close() (f Failures) {
 	c.mu.Lock()
@@ -192,5 +195,6 @@ func (c *Crew[T]) Close() (f Failures) {
 
 	c.ring, c.closing = nil, false
 	f, c.failures = c.failures, Failures{}
+	c.failed.Store(false)
 	return f
 }

@@ -80,6 +80,9 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 	return nil, true
 }
 
+// IsQuiet reports that no time is kept, and that no task but task.Collect has been asked for.
+func (e *Engine) IsQuiet() bool { return e.todo&^(1<<task.Collect) == 0 && !e.wall.InUse() }
+
 // Idle is called when no input has a value. It reports ready if the selector may block or
 // end, and is otherwise like Step.
 func (e *Engine) Idle() (h Handler, ready bool) {

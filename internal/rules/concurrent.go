@@ -26,8 +26,15 @@ var ErrHandlerFailed = errors.New("a concurrent handler has failed")
 // A Detacher is a handler whose user's function can run on another goroutine.
 type Detacher interface {
 	engine.Handler
-	// Detach is Run, but returns the call of that function instead of making it.
-	Detach(e *engine.Engine) func() error
+	NewCall() Call
+}
+
+// A Call is the Run of such a handler in two steps. It can be used again when both are done.
+type Call interface {
+	// Take reads the arguments, and consumes their values.
+	Take(e *engine.Engine)
+	// Make calls the function, and forgets the arguments.
+	Make() error
 }
 
 // Concurrent is Case.Concurrent or Case.ConcurrentByKey, and is also the handler of that case.
@@ -43,6 +50,7 @@ type Concurrent struct {
 	number     int32 // among the concurrent cases
 	keyType    reflect.Type
 	gate       *lineup.Gate
+	spare      []*job
 
 	key      *lineup.Key // that of the first value of a match or group, or nil
 	consumes []int       // the inputs from which each of those has a value
@@ -53,14 +61,14 @@ const NoPattern = -1
 
 // A Dispatcher has the concurrent cases of one selector. Its loop opens the crew for each Run.
 type Dispatcher struct {
-	Crew crew.Crew[job]
+	Crew crew.Crew[*job]
 	// Await blocks until the crew rings or the call is to end.
 	Await func()
 
 	cases     []*Concurrent
-	started   int   // how many handlers have places, which they keep until release
-	returned  []job // those of them that have returned
-	consuming []int // by input: how many of them have consumed a value
+	started   int    // how many handlers have places, which they keep until release
+	returned  []*job // those of them that have returned
+	consuming []int  // by input: how many of them have consumed a value
 
 	// The rest is part of the index.
 	e      *engine.Engine
@@ -70,10 +78,14 @@ type Dispatcher struct {
 
 // A job is a handler that has been started.
 type job struct {
+	Call
 	of       *Concurrent
 	key      index.Row
 	consumed []int
 }
+
+// Team implements crew.Job.
+func (j *job) Team() int32 { return j.of.number }
 
 // heldInput counts the held values of one input.
 type heldInput struct {
@@ -188,15 +200,21 @@ func (l *line) MustWait(c Cell) (instead engine.Handler, waits bool) {
 
 // Run implements engine.Handler.
 func (c *Concurrent) Run(e *engine.Engine) error {
-	d := c.dispatcher
-	if !d.Crew.IsOpen() {
+	if !c.dispatcher.Crew.IsOpen() {
 		return c.handler.Run(e)
 	}
-	j := job{of: c, consumed: c.consumed(e)}
+	c.start(e)
+	return nil
+}
+
+func (c *Concurrent) start(e *engine.Engine) {
+	d := c.dispatcher
+	j := c.newJob()
+	j.consumed = c.consumed(e)
 	if c.key != nil {
 		j.key = c.key.Row(Cell(e.Match()[0]))
 	}
-	call := c.handler.Detach(e)
+	j.Take(e)
 	c.gate.Enter(j.key)
 	d.started++
 	for _, input := range j.consumed {
@@ -204,8 +222,17 @@ func (c *Concurrent) Run(e *engine.Engine) error {
 	}
 	e.Expect(1)
 	e.Ask(task.Collect)
-	d.Crew.Start(c.number, call, j)
-	return nil
+	d.Crew.Start(j)
+}
+
+func (c *Concurrent) newJob() *job {
+	last := len(c.spare) - 1
+	if last < 0 {
+		return &job{Call: c.handler.NewCall(), of: c}
+	}
+	j := c.spare[last]
+	c.spare = c.spare[:last]
+	return j
 }
 
 // consumed returns the inputs from which the handler that is about to start takes a value.
@@ -232,10 +259,11 @@ func (d *Dispatcher) attach(e *engine.Engine) {
 		c.gate.Forget()
 	}
 	e.Expect(d.started)
-	d.returned, _ = d.Crew.Collect(d.returned) // collect hears of a failure again
+	d.returned = d.Crew.Collect(d.returned)
 	d.freePlaces()
 	for _, c := range d.cases {
 		c.gate.Renew()
+		c.spare = nil
 	}
 	e.On(task.Collect, d.collect)
 	e.On(task.Release, d.release)
@@ -299,13 +327,12 @@ func (d *Dispatcher) collect() (h engine.Handler, progress bool) {
 		}
 		return nil, false
 	}
-	returned, failed := d.Crew.Collect(d.returned)
-	d.returned = returned
+	d.returned = d.Crew.Collect(d.returned)
 	d.e.Ask(task.Release)
 	if d.keepsOrder() {
 		d.freePlaces()
 	}
-	if failed {
+	if d.Crew.HasFailed() {
 		return &failure{ErrHandlerFailed}, true
 	}
 	return nil, true
@@ -314,19 +341,35 @@ func (d *Dispatcher) collect() (h engine.Handler, progress bool) {
 // release offers the oldest held value that may go. Places are freed here and no sooner, or a value
 // that follows from a handler could take one before those that have waited for it.
 func (d *Dispatcher) release() (h engine.Handler, progress bool) {
-	freed := len(d.returned) > 0
-	if freed {
-		d.freePlaces()
+	progress = len(d.returned) > 0
+	d.freePlaces()
+	for range mostAtOnce {
+		l, c := d.lineup.Oldest()
+		if l == nil {
+			return nil, progress
+		}
+		h = l.Owner.(*line).resume(c)
+		starts, isConcurrent := h.(*Concurrent)
+		if !isConcurrent || !d.Crew.IsOpen() {
+			return h, true
+		}
+		starts.start(d.e)
+		progress = true
+		if d.Crew.HasFailed() || !d.e.IsQuiet() {
+			break
+		}
 	}
-	if l, c := d.lineup.Oldest(); l != nil {
-		return l.Owner.(*line).resume(c), true
-	}
-	return nil, freed
+	return nil, true
 }
+
+// mostAtOnce is how many handlers release starts without a round of the loop, which costs a tenth as
+// much as each. Next to no time passes between them, so the context need not be looked at.
+const mostAtOnce = 16
 
 func (d *Dispatcher) freePlaces() {
 	for _, j := range d.returned {
 		j.of.gate.Leave(j.key)
+		j.of.spare = append(j.of.spare, j)
 		for _, input := range j.consumed {
 			d.consuming[input]--
 			if in := d.inputs[input]; in != nil && d.consuming[input] == 0 {

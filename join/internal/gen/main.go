@@ -21,6 +21,7 @@ import (
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/mux"
+	"github.com/joinery/joinery/internal/rules"
 )
 `
 
@@ -76,11 +77,23 @@ func (h *{{$h}}) Run(eng *engine.Engine) error {
 	return h.fn({{.List "$v"}})
 }
 
-func (h *{{$h}}) Detach(eng *engine.Engine) func() error {
+func (h *{{$h}}) NewCall() rules.Call { return &call{{printf "%d" .}}[{{.List "$T"}}]{h: h} }
+
+type call{{printf "%d" .}}[{{.List "$T"}} any] struct {
+	h *{{$h}}
+{{.Lines "$v $T"}}
+}
+
+func (k *call{{printf "%d" .}}[{{.List "$T"}}]) Take(eng *engine.Engine) {
 	m := eng.Match()
-	{{.List "$v"}} := {{.List "h.$v.get(m, eng)"}}
+	{{.List "k.$v"}} = {{.List "k.h.$v.get(m, eng)"}}
 	eng.Consume()
-	return func() error { return h.fn({{.List "$v"}}) }
+}
+
+func (k *call{{printf "%d" .}}[{{.List "$T"}}]) Make() error {
+	{{.List "$v"}} := {{.List "k.$v"}}
+	*k = call{{printf "%d" .}}[{{.List "$T"}}]{h: k.h}
+	return k.h.fn({{.List "$v"}})
 }
 {{with .Expected}}
 func (*{{$h}}) waiter() mux.Waiter { return mux.WaitTyped[{{.}}] }

@@ -266,11 +266,11 @@ func TestWhileIsAskedWhenAHandlerHasReturned(t *testing.T) {
 
 func TestKeysStayBusyWhileMemoryIsGivenBack(t *testing.T) {
 	inWorkshop(t, func(w *workshop) {
-		jobs, burst, clear := join.By(join.Mailbox[string](), initial), join.Values(count(50_000)...), join.Mailbox[bool]()
-		w.run(join.On(jobs).Do(slow[string](w)).ConcurrentByKey(2), join.On2(clear, join.Gather(burst)).Do(ignore2))
+		jobs, burst, flush := join.By(join.Mailbox[string](), initial), join.Values(count(50_000)...), join.Mailbox[bool]()
+		w.run(join.On(jobs).Do(slow[string](w)).ConcurrentByKey(2), join.On2(flush, join.Gather(burst)).Do(ignore2))
 		putAll(jobs, "a1", "a2", "b1", "c1", "a3")
 		w.begun("a1", "b1")
-		putAll(clear, true)
+		putAll(flush, true)
 		w.begun()
 		assert.EqualValues(w, 3, w.stats().Sources[0].Held)
 		w.finish("b1", "c1")

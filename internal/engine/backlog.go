@@ -4,6 +4,7 @@ package engine
 // comes before all of it. Nothing is received until they have all been offered.
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/joinery/joinery/internal/backlog"
@@ -111,7 +112,7 @@ func (e *Engine) offerReleased(stored store.Ref) Handler {
 	}
 	cls := in.classOf(c)
 	// Its stamp has counted, it has passed the screens, and the deadlines have just run.
-	if !cls.mayHold || (*in.eligible)[c] || cls.hooks.IsHeld(c) {
+	if !cls.MayHold || (*in.eligible)[c] || cls.hooks.IsHeld(c) {
 		return nil
 	}
 	e.inTurn = Ref{Value{in, c}, stored.Seq}
@@ -193,8 +194,14 @@ func (in *Input) offerNext(c Cell, cls *class) {
 	e.Ask(task.Offer)
 }
 
-// OfferAgain is for a screen that stops an admitted value with a handler. The value is the next to be offered.
-func (in *Input) OfferAgain(c Cell) { in.offerNext(c, in.classOf(c)) }
+// OfferAgain is for a screen that stops a value with a handler. The value is the next to be offered.
+func (in *Input) OfferAgain(c Cell) {
+	if in.Staged {
+		in.offerNext(c, cmp.Or(in.sole, in.latest))
+	} else {
+		in.offerNext(c, in.classOf(c))
+	}
+}
 
 // noteNewStamp is called when the stamp of the value being offered has moved its source's time. If
 // that makes a deadline due, the value is like an arrival even if a handler has put it.

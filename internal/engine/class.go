@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/joinery/joinery/internal/classify"
@@ -26,15 +27,11 @@ type class struct {
 	test store.TypeTest // nil unless that is a quick and sure way to tell its values
 
 	// These follow from match and hooks, and spare each value a look at them.
-	direct              Handler // see makeDirect
-	onSettle            []hook.Tracker
-	onAdmit, onEligible bool // there is more to do when a value reaches that phase
-	callsUser           bool // a rule or a matcher may run user code for its values
-	mayBeKept           bool // it suits a slot that keeps its values
-	stamped, mayHold    bool
-	seesArrivals        bool // it has hooks of OnArrival
-	screened            bool // it has stamps, checks, screens or holds
-	entry               entry
+	direct Handler // see makeDirect
+	hook.Outline
+	callsUser bool // a rule or a matcher may run user code for its values
+	mayBeKept bool // it suits a slot that keeps its values
+	entry     entry
 }
 
 // An entry is the way by which the arrivals of a class come in.
@@ -42,6 +39,7 @@ type entry uint8
 
 const (
 	offered  entry = iota // they are offered while they are still staged
+	screened              // the same, but a screen sees them first
 	admitted              // they are admitted first, since a rule, a matcher or a Watcher must see them
 	direct                // see makeDirect
 	burst                 // see receiveBurst
@@ -140,7 +138,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	// Filters can make any number of classes, so they count towards a rebuild. Not those of values
 	// that were taken over, which the rebuild would make again, and so never end.
 	if path.Filtered() && (in.Staged || in.Seq[c] > in.takenOver) {
-		e.excess += classWeight
+		e.excess.AddClass()
 		e.checkSize()
 	}
 	if in.stats != nil {
@@ -151,7 +149,7 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	}
 	for _, b := range slots {
 		e.prepare(b, cls)
-		cls.learnTest(b.View)
+		cls.test = cmp.Or(b.View.Test, cls.test)
 	}
 	if path.Filtered() {
 		cls.test = nil
@@ -162,13 +160,6 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	return cls
 }
 
-// learnTest is given a view that has the class's values.
-func (cls *class) learnTest(v *store.View) {
-	if v.Test != nil {
-		cls.test = v.Test
-	}
-}
-
 func (in *Input) numberClass(cls *class) {
 	cat := in.catalog
 	if cat.numbers == nil {
@@ -176,7 +167,7 @@ func (in *Input) numberClass(cls *class) {
 	}
 	cat.classes = append(cat.classes, cls)
 	cls.number = int32(len(cat.classes))
-	cls.onAdmit = true
+	cls.OnAdmit = true
 }
 
 // attachCovers lets the rules hook into a new class.
@@ -185,23 +176,19 @@ func (in *Input) attachCovers(cls *class, path *classify.Path, slots []*match.Bi
 	for _, c := range in.Covers {
 		if slices.Contains(slots, c.Slot) || c.Slot == nil && c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
 			covers = append(covers, c)
-			cls.learnTest(c.View)
+			cls.test = cmp.Or(c.View.Test, cls.test)
 			cls.callsUser = cls.callsUser || c.Traits&hook.NoUserCode == 0
 		}
 	}
 	if len(covers) == 0 {
 		return
 	}
-	h := covers.Attach(len(slots) > 0, in.inputHooks)
-	cls.hooks = h
-	cls.stamped = h.Stamp != nil
-	cls.mayHold = len(h.Holds) > 0 || h.LastScreen != nil
-	cls.onSettle = h.Trackers[hook.Settled]
-	cls.onAdmit = cls.stamped || cls.mayHold || len(h.Trackers[hook.Admitted]) > 0
-	cls.onEligible = cls.mayHold || len(h.Trackers[hook.Eligible]) > 0
-	cls.screened = cls.stamped || cls.mayHold || len(h.Checks)+len(h.Screens) > 0
-	cls.seesArrivals = len(h.Arrivals) > 0
-	if cls.screened || h.AdmitsFirst || cls.seesArrivals {
+	cls.hooks = covers.Attach(len(slots) > 0, in.inputHooks)
+	var admitFirst bool
+	cls.Outline, admitFirst = cls.hooks.Outline()
+	if admitFirst {
 		cls.entry = admitted
+	} else if cls.Screened && cls.entry == offered {
+		cls.entry = screened
 	}
 }

@@ -18,7 +18,8 @@
 //
 //   - [hook.Admitted]: it waits, and has a class. One that is taken over may then be [hook.Resumed].
 //   - [hook.Settled]: it has been offered, and has stayed.
-//   - [hook.Eligible]: it is settled and no rule holds it, so it can fill a slot.
+//   - [hook.Eligible]: it is settled and no rule holds it, so it can fill a slot. Or else it may be
+//     [hook.Withheld], and so kept from all that would use it or pass it on.
 //
 // A value that a rule, a matcher or a Watcher must see is committed and admitted before it is
 // offered. Whatever takes a value that was offered, it leaves through Engine.remove.

@@ -9,7 +9,6 @@ import (
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/match"
-	"github.com/joinery/joinery/internal/mux"
 	"github.com/joinery/joinery/internal/scope"
 	"github.com/joinery/joinery/internal/stats"
 	"github.com/joinery/joinery/internal/store"
@@ -37,12 +36,6 @@ type Host interface {
 	match.Host
 	// Listen starts to receive afresh.
 	Listen()
-}
-
-// A Blocker has operations of its own that the selector blocks on.
-type Blocker interface {
-	// Wait is that of the set, but returns a handler instead if one of those completes.
-	Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Time) (*mux.Member, Handler)
 }
 
 // Settings are the cases that are neither patterns nor rules on a source.
@@ -90,8 +83,7 @@ type state struct {
 	todo      task.Set
 	wall      clock.Wall
 	watermark *clock.Watermark // nil if no input has stamps
-
-	excess int // roughly how many values the index has grown for, less sparseness times those that wait
+	excess    index.Excess
 
 	leaving *removal // what Consume will remove
 	blamed  Value    // the one to blame if user code panics now; none if its cell is 0
@@ -108,7 +100,7 @@ type state struct {
 	// A selector of plain patterns needs none of these, and a short one must not pay for them.
 	backlog *backlog.Backlog
 	*hooks
-	Blocker Blocker // nil unless a rule has set it
+	Blocker hook.Blocker[Handler] // nil unless a rule has set it
 }
 
 // An Input is a source within one engine.

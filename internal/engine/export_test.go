@@ -2,8 +2,6 @@ package engine
 
 import "weak"
 
-const SpareCapacity, ClassWeight = spareCapacity, classWeight
-
 func (e *Engine) KeysHeld() int { return e.finder.Keys() }
 
 func (e *Engine) WallWaits() int { return e.Inputs[0].Wall.Timed }

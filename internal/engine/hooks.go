@@ -60,7 +60,7 @@ func (in *Input) Changed(c Cell) {
 
 // isHeld reports whether a waiting value has settled, and is not eligible.
 func (in *Input) isHeld(c Cell) bool {
-	return in.phaseOf(c) == hook.Settled && in.classOf(c).mayHold && !(*in.eligible)[c]
+	return in.phaseOf(c) == hook.Settled && in.classOf(c).MayHold && !(*in.eligible)[c]
 }
 
 // IsArriving reports whether a value that is being admitted has been received, and is the next to be

@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/joinery/joinery/internal/engine"
+	"github.com/joinery/joinery/internal/index"
 	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/join"
 	"github.com/joinery/joinery/matchers"
@@ -62,7 +63,7 @@ func TestNothingRemainsAfterABurst(t *testing.T) {
 	assert.Zero(t, starts.Len()+ends.Len())
 	assert.Zero(t, engineOf(s).KeysHeld())
 	assert.Zero(t, engineOf(s).WallWaits())
-	assert.Less(t, cells(starts), engine.SpareCapacity)
+	assert.Less(t, cells(starts), index.SpareCapacity)
 }
 
 func TestAnOldValueDoesNotPinTheRing(t *testing.T) {
@@ -101,7 +102,7 @@ func TestManyFiltersDoNotPileUpClasses(t *testing.T) {
 	for i := range 1 << 13 {
 		src.Put(i)
 		idleOut(t, s)
-		require.LessOrEqual(t, engineOf(s).Classes(), engine.SpareCapacity/engine.ClassWeight+1)
+		require.LessOrEqual(t, engineOf(s).Classes(), index.SpareCapacity/index.ClassWeight+1)
 	}
 }
 
@@ -169,7 +170,7 @@ func TestALargePatternPlansNoRemovalBeforeItFills(t *testing.T) {
 }
 
 func TestAGroupThatIsPutBackIsNoReasonToRebuild(t *testing.T) {
-	const n = 4 * engine.SpareCapacity
+	const n = 4 * index.SpareCapacity
 	in, out, lonely := join.Values(make([]int, n)...), join.Values[int](), join.Values[int]()
 	lonely.PutNow(0)
 	offers := 0 // each new index offers the lonely value

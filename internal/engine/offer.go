@@ -39,14 +39,14 @@ func (in *Input) offer(c Cell, cls *class) Handler {
 // have their say.
 func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	e := in.e
-	if cls.stamped && in.Stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
+	if cls.Stamped && in.Stamps.Count(c, cls.hooks.Stamp) && e.backlog != nil {
 		e.noteNewStamp()
 	}
 	if e.isDue() && !e.early {
 		in.putOff(c, cls)
 		return nil, true
 	}
-	if !cls.screened {
+	if !cls.Screened {
 		return nil, false
 	}
 	hooks := cls.hooks
@@ -58,7 +58,7 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	if len(hooks.Checks) > 0 && in.DismissIfGone(c) {
 		return nil, true
 	}
-	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && cls.mayHold && in.awaitsPromotion(c) {
+	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && cls.MayHold && in.awaitsPromotion(c) {
 		in.stay(c, cls, false)
 		return nil, true
 	}

@@ -10,13 +10,13 @@ import (
 
 // commit makes the staged value wait, under the last sequence number given out.
 func (in *Input) commit() {
-	in.e.excess += in.Commit(in.e.numbers.Last)
+	in.e.excess.AddCells(in.Commit(in.e.numbers.Last))
 	in.countWaiting(1)
 }
 
 // admit gives a waiting value its class.
 func (in *Input) admit(c Cell, cls *class) {
-	if cls.onAdmit {
+	if cls.OnAdmit {
 		in.noteAdmitted(c, cls)
 	}
 }
@@ -42,10 +42,10 @@ func (in *Input) noteAdmitted(c Cell, cls *class) {
 	if h == nil {
 		return
 	}
-	if cls.stamped {
+	if cls.Stamped {
 		in.Stamps.SetStamp(c, h.Stamp(c))
 	}
-	if cls.mayHold {
+	if cls.MayHold {
 		in.setEligible(c, false)
 	}
 	for _, t := range h.Trackers[hook.Admitted] {
@@ -66,7 +66,7 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	} else {
 		seq = in.Seq[c]
 	}
-	if cls.onEligible && eligible {
+	if cls.OnEligible && eligible {
 		in.tellEligible(c, cls)
 	}
 	switch {
@@ -79,11 +79,11 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 	default: // it was held, and has been released
 		return
 	}
-	if len(cls.onSettle) == 1 { // as is usual, and a loop costs as much as the call
-		cls.onSettle[0].Add(c)
+	if len(cls.OnSettle) == 1 { // as is usual, and a loop costs as much as the call
+		cls.OnSettle[0].Add(c)
 	} else {
-		for i := 0; i < len(cls.onSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
-			cls.onSettle[i].Add(c)
+		for i := 0; i < len(cls.OnSettle); i++ { //nolint:intrange // A range keeps two more variables across the call.
+			cls.OnSettle[i].Add(c)
 		}
 	}
 	in.checkBound()
@@ -96,7 +96,7 @@ func (in *Input) tellEligible(c Cell, cls *class) {
 	for _, t := range cls.hooks.Trackers[hook.Eligible] {
 		t.Add(c)
 	}
-	if cls.mayHold {
+	if cls.MayHold {
 		in.setEligible(c, true)
 	}
 }

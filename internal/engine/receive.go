@@ -37,13 +37,13 @@ func (in *Input) Receive(via store.Inlet) Handler {
 			in.commit()
 		}
 		in.admit(c, cls)
-		if cls.seesArrivals {
+		if cls.SeesArrivals {
 			if h := cls.hooks.Arrive(c); h != nil {
 				return h
 			}
 		}
 	}
-	if cls.screened || in.e.mayBeDue() {
+	if cls.Screened || in.e.mayBeDue() {
 		if h, stopped := in.screen(c, cls); stopped {
 			return h
 		}

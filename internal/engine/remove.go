@@ -33,7 +33,7 @@ type removal struct {
 // A Watcher or a rule's comparison may panic. So the first two steps are done for all the
 // values before any of them leaves its store, and none is lost.
 func (e *Engine) remove(r *removal) {
-	if e.excess < -sparseness*cached && r.pattern != nil { // over cached values wait, roughly
+	if e.excess.MissesCache() && r.pattern != nil {
 		r.pattern.Prefetch()
 	}
 	if !r.unindexed {
@@ -125,7 +125,7 @@ func (in *Input) forget(c Cell, leftTable bool, except hook.Tracker) {
 	case reached != hook.Eligible:
 	case seq > cls.settled && seq > in.stored:
 		reached = hook.Admitted
-	case cls.mayHold && !(*in.eligible)[c]:
+	case cls.MayHold && !(*in.eligible)[c]:
 		reached = in.HeldPhase(c)
 	case !leftTable && cls.match.Used:
 		cls.match.Remove(c)

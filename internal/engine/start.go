@@ -18,13 +18,13 @@ func (e *Engine) Start() {
 		in := &e.Inputs[i]
 		in.Shrink()
 		if len(in.Seq) > store.Smallest {
-			e.excess += len(in.Seq)
+			e.excess.AddCells(len(in.Seq))
 		}
 		in.bound = MaxWaiting
 		in.announced = e.Watcher != nil
 		in.takenOver, in.stored = in.Newest(), in.Newest()
 		e.numbers.Last = max(e.numbers.Last, in.stored)
-		e.excess -= sparseness * in.Live
+		e.excess.AddWaiting(in.Live)
 	}
 	e.host.Listen()
 	if e.stats != nil {
@@ -95,20 +95,8 @@ func (e *Engine) restart() {
 	}
 }
 
-const (
-	// sparseness is how many times too large an index may be.
-	sparseness = 16
-	// spareCapacity is the capacity that is not worth building the index again for.
-	spareCapacity = 8192
-	// classWeight is the weight of a class, in values. Many filters can make many classes.
-	classWeight = 4
-	// cached is about how many waiting values the processor's nearest caches hold.
-	cached = 1 << 14
-)
-
-// Oversized reports whether the index has grown for over sparseness times the values that wait.
-// Those removed since it was full then pay for building it again, and hardly notice.
-func (e *Engine) Oversized() bool { return e.excess >= spareCapacity }
+// Oversized reports whether the index is worth building again, to give back memory.
+func (e *Engine) Oversized() bool { return e.excess.IsLarge() }
 
 func (e *Engine) checkSize() {
 	if e.Oversized() {

@@ -56,7 +56,7 @@ func (in *Input) ReportOldest(on *clock.Clock, began func() (clock.Instant, bool
 // countWaiting changes the number of the input's values.
 func (in *Input) countWaiting(n int) {
 	e := in.e
-	e.excess -= sparseness * n
+	e.excess.AddWaiting(n)
 	if in.stats != nil {
 		e.stats.Add(&in.stats.Waiting, int64(n))
 	}
@@ -97,14 +97,9 @@ func (e *Engine) Publish() {
 
 func (e *Engine) publish() {
 	e.stats.Publish()
-	if e.watermark == nil || !e.watermark.Changed() {
-		return
+	if e.watermark != nil && e.watermark.Changed() {
+		e.stats.PublishClock(e.watermark, func(input int) string { return e.Inputs[input].Label() })
 	}
-	slowest := ""
-	if source := e.watermark.Slowest(); source != nil {
-		slowest = e.Inputs[source.Number].Label()
-	}
-	e.stats.PublishClock(e.watermark.Snapshot(), slowest)
 }
 
 // Report may be called from any goroutine, on an engine that keeps stats.

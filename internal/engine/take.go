@@ -41,10 +41,12 @@ func (in *Input) HandAll(why watch.Kind, values []Handle, of hook.Tracker, h Han
 	return h
 }
 
-// Dismiss removes a waiting value that goes to no handler. It leaves alone any match that
+// Dismiss removes a waiting or staged value that goes to no handler. It leaves alone any match that
 // is under way.
 func (in *Input) Dismiss(why watch.Kind, c Cell) {
-	in.e.remove(in.e.dismissed.of(why, in, c, nil))
+	r := in.e.dismissed.of(why, in, c, nil)
+	r.unindexed = c == in.Next
+	in.e.remove(r)
 }
 
 // PassedOn is Dismiss for a value that someone else has already, and that a tracker of

@@ -79,7 +79,7 @@ func (in *Input) admitTakenOver() {
 	if in.Has(hook.Eager) {
 		for _, c := range in.Cells(in.Covered(hook.Eager)) {
 			in.Accuse(c)
-			if in.admitStored(c).seesArrivals && !in.WasOffered(c) && !in.IsArriving(c) {
+			if in.admitStored(c).SeesArrivals && !in.WasOffered(c) && !in.IsArriving(c) {
 				in.e.unadmitted.Push(in.Ref(c)) // it was put, and those hooks may be yet to see it
 				in.e.Ask(task.Admit)
 			}
@@ -89,7 +89,7 @@ func (in *Input) admitTakenOver() {
 		in.Accuse(c)
 		cls := in.admitStored(c)
 		begun := onWall[i]
-		if cls.stamped {
+		if cls.Stamped {
 			begun = in.Stamps.Clock.HasBegun(c)
 		}
 		if h := cls.hooks; begun && h != nil && h.Resumer != nil && h.Resumer.Resume(c) {

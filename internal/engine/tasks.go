@@ -61,8 +61,6 @@ func (e *Engine) doFirst() (h Handler, ready bool) {
 			}
 		case task.Offer:
 			h, progress = e.offerStored()
-		case task.Silence:
-			h, progress = e.tryUnheard()
 		case task.End:
 			h, progress = e.RunEnd()
 		case task.Overrun:

@@ -9,7 +9,6 @@ import (
 
 	"github.com/joinery/joinery/internal/clock"
 	"github.com/joinery/joinery/internal/index"
-	"github.com/joinery/joinery/internal/store"
 	"github.com/joinery/joinery/internal/task"
 )
 
@@ -38,13 +37,6 @@ func (in *Input) EventSource() *clock.Source {
 		in.announced = true
 	}
 	return in.Stamps
-}
-
-// UseEventTime has the values of a view wait on the event clock, from their stamps. Of
-// several calls for one value, the first counts.
-func (in *Input) UseEventTime(v *store.View, stamp func(Cell) time.Time) {
-	in.EventSource()
-	in.Cover(Cover{View: v, Stamp: stamp})
 }
 
 // startEventTime is called when all rules are attached.
@@ -84,17 +76,6 @@ func (e *Engine) runDue() (h Handler, progress bool) {
 		return nil, progress
 	}
 	return due.(Alarm).OnDue(), true
-}
-
-// tryUnheard receives from an input whose silence has lasted long enough.
-func (e *Engine) tryUnheard() (h Handler, progress bool) {
-	progress = e.watermark.TryUnheard(func(number int) (received bool) {
-		for via := store.ViaChannel; via <= store.ViaQueue && !received; via++ {
-			h, received = e.Inputs[number].ReceiveNow(via)
-		}
-		return received
-	})
-	return h, progress
 }
 
 // Wakeup returns the wall time by which a blocked selector must step again, or clock.Never.

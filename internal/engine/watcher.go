@@ -5,9 +5,7 @@ package engine
 import "github.com/joinery/joinery/internal/watch"
 
 func (e *Engine) tellOne(kind watch.Kind, in *Input, c Cell) {
-	e.told.Begin(kind, in.name)
-	e.told.Values = append(e.told.Values, watch.Value{Store: in.Store, Cell: c})
-	e.Watcher.Tell(e.told)
+	e.Watcher.Tell(e.told.Of(kind, in.name, watch.Value{Store: in.Store, Cell: c}))
 }
 
 // tell reports a removal: as one event if its values go to one handler, and else one by one.

@@ -17,7 +17,9 @@ type Cover[H comparable] struct {
 	// comes. Covers have their turns in the order written.
 	Attach func(*Set[H])
 
-	Stamp func(Cell) time.Time // set instead of Attach by Input.UseEventTime
+	// Stamp, set instead of Attach, has the values wait on the event clock, which their input must
+	// have joined. Of several for one value, the first counts.
+	Stamp func(Cell) time.Time
 }
 
 // Traits are what the engine must know of a cover before it has seen a value.

@@ -59,17 +59,18 @@ type Set[H comparable] struct {
 	available []Tracker
 	changes   []func(Cell)
 
-	Stamp       func(Cell) time.Time // nil on the wall clock
-	Trackers    [phases][]Tracker
-	OnLeave     [phases][]Tracker // those of each phase, and then those of the earlier ones
-	Resumer     Resumer
-	Checks      []func(Cell) bool
-	Screens     []func(Cell) (H, bool)
-	Holds       []Holder
-	LastScreen  func(Cell) (H, bool)
-	Arrivals    []func(Cell) H
-	Deadline    func(Cell) (clock.Instant, bool)
-	AdmitsFirst bool
+	admitsFirst bool
+
+	Stamp      func(Cell) time.Time // nil on the wall clock
+	Trackers   [phases][]Tracker
+	OnLeave    [phases][]Tracker // those of each phase, and then those of the earlier ones
+	Resumer    Resumer
+	Checks     []func(Cell) bool
+	Screens    []func(Cell) (H, bool)
+	Holds      []Holder
+	LastScreen func(Cell) (H, bool)
+	Arrivals   []func(Cell) H
+	Deadline   func(Cell) (clock.Instant, bool)
 }
 
 // Scope returns the scope of the class.
@@ -92,8 +93,8 @@ func (s *Set[H]) TrackFromStart(t Resumer) {
 }
 
 // AdmitFirst has arrivals admitted before they are offered. Otherwise one that matches at
-// once never is. A class with checks, screens or holds needs no such call.
-func (s *Set[H]) AdmitFirst() { s.AdmitsFirst = true }
+// once never is. Check, Screen, HoldIf and ScreenLast imply it.
+func (s *Set[H]) AdmitFirst() { s.admitsFirst = true }
 
 // OnArrival calls take for each new value as soon as it is admitted, before even the
 // deadlines of others run. It returns nil, or what Input.Hand returns for the value.
@@ -106,9 +107,12 @@ func (s *Set[H]) Check(gone func(Cell) bool) { s.Checks = append(s.Checks, gone)
 // Screen shows screen each value that is offered. It may take the value before the
 // checks and the patterns see it, with Input.Hand or Input.Dismiss. One that it lets pass may come
 // again: it is offered anew if it is put off, kept or released, and by each selector that takes it over.
-func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) { s.Screens = append(s.Screens, screen) }
+func (s *Set[H]) Screen(screen func(Cell) (h H, taken bool)) {
+	s.AdmitFirst()
+	s.Screens = append(s.Screens, screen)
+}
 
-// ScreenFirst is Screen, before all others.
+// ScreenFirst is Screen, before all others. An arrival may still be staged, so that one which it dismisses costs little.
 func (s *Set[H]) ScreenFirst(screen func(Cell) (h H, taken bool)) {
 	s.Screens = slices.Insert(s.Screens, 0, screen)
 }

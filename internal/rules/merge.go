@@ -2,7 +2,6 @@ package rules
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/joinery/joinery/internal/engine"
 	"github.com/joinery/joinery/internal/hook"
@@ -104,7 +103,7 @@ func (m *merger) merge(waiting, arrival Cell) (flaw string) {
 		return fmt.Sprintf("the result is no %v", in.Elem)
 	}
 	for _, v := range m.views {
-		if flaw := difference(v, waiting, in.Next); flaw != "" {
+		if flaw := difference(v, waiting); flaw != "" {
 			return flaw
 		}
 	}
@@ -114,17 +113,21 @@ func (m *merger) merge(waiting, arrival Cell) (flaw string) {
 	return ""
 }
 
-// difference returns how a view tells a result from the value that waited, or "".
-func difference(v *store.View, waiting, result Cell) string {
-	had := v.Has(waiting)
-	if had != v.Has(result) {
-		return fmt.Sprintf("the filters of %s do not treat the result like the value that waited", v.Label())
+// difference returns how a view tells the draft from the value that waited, or "".
+func difference(v *store.View, waiting Cell) string {
+	if !v.Whole() {
+		had := v.Has(waiting)
+		if had != v.Has(store.DraftCell) {
+			return fmt.Sprintf("the filters of %s do not treat the result like the value that waited", v.Label())
+		}
+		if !had {
+			return ""
+		}
 	}
-	if !had {
-		return ""
-	}
-	if i := slices.IndexFunc(v.Keys, func(k *store.Key) bool { return !k.Same(waiting, result) }); i >= 0 {
-		return fmt.Sprintf("the result has another key of type %v than the value that waited", v.Keys[i].Type)
+	for _, k := range v.Keys {
+		if !k.Same(waiting, store.DraftCell) {
+			return fmt.Sprintf("the result has another key of type %v than the value that waited", k.Type)
+		}
 	}
 	return ""
 }

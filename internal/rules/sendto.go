@@ -184,7 +184,7 @@ func (ss *sends) try() (h engine.Handler, progress bool) {
 	return nil, false
 }
 
-// Wait implements engine.Blocker.
+// Wait implements hook.Blocker.
 func (ss *sends) Wait(set *mux.Set, done <-chan struct{}, timeout <-chan time.Time) (*mux.Member, engine.Handler) {
 	if ss.pending == 0 {
 		return set.Wait(done, timeout), nil

@@ -41,7 +41,8 @@ type knownSpan struct {
 
 // Attach implements engine.Rule.
 func (r *Stamp) Attach(in *engine.Input) {
-	in.UseEventTime(r.View, r.At)
+	in.EventSource()
+	in.Cover(engine.Cover{View: r.View, Stamp: r.At})
 	e := in.Engine()
 	scope.Shared(e.Scope(), func(s *spans) {
 		s.e, s.known = e, make([][]knownSpan, len(e.Inputs))

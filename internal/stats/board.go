@@ -135,10 +135,14 @@ func (b *Board) Publish() {
 }
 
 // PublishClock shows the event clock, and the name of the slowest source that paces it.
-func (b *Board) PublishClock(c clock.Snapshot, slowest string) {
+func (b *Board) PublishClock(w *clock.Watermark, nameOf func(input int) string) {
+	slowest := ""
+	if source := w.Slowest(); source != nil {
+		slowest = nameOf(source.Number)
+	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.clock = c
+	b.clock = w.Snapshot()
 	b.slowest = slowest
 }
 

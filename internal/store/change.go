@@ -1,26 +1,29 @@
 package store
 
-// A rule may put another value in the place of one that waits. It drafts that in the cell at Next,
-// where filters and keys can be asked about it, and then replaces the value or drops the draft.
+// A rule may put another value in the place of one that waits. It drafts that in a cell that no
+// value has, where filters and keys can be asked about it, and then replaces the value or drops the draft.
 
 import "github.com/joinery/joinery/internal/index"
 
-// Draft puts t in the cell at Next, where no value may be staged. It reports false if the view has been
+// DraftCell is that cell. For the index it stands for none.
+const DraftCell Cell = 0
+
+// Draft puts t there. It reports false if the view has been
 // through As, and t is not of the store's element type.
 func (v *Typed[T]) Draft(t T) bool {
 	if own := v.Own; own != nil {
-		own.Vals[own.Next] = t
+		own.Vals[DraftCell] = t
 		return true
 	}
 	return v.cast.draft(t)
 }
 
 // DropDraft lets the garbage collector have the draft, if there is one.
-func (st *Store) DropDraft() { st.typed.clear(st.Next) }
+func (st *Store) DropDraft() { st.typed.clear(DraftCell) }
 
 // Replace puts the draft in the place of a waiting value, whose age it gets.
 func (st *Store) Replace(c Cell) {
-	st.typed.move(st.Next, c)
+	st.typed.move(DraftCell, c)
 	if ls := st.lanes; ls != nil && ls.byType != nil {
 		ls.follow(st, c)
 	}

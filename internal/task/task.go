@@ -43,7 +43,7 @@ const (
 
 	// The sources are looked at.
 	ReceiveEarly // values are received out of turn, while deadlines are postponed
-	Silence      // * a source whose time is up is tried, or falls silent
+	Silence      // a source whose time is up is tried, or falls silent
 	End          // * a source has ended, and its rules are told
 	Overrun      // * a source is at the default bound, which ends the call
 	RetryPause   // one paused source may go on, however busy the others are

@@ -39,6 +39,13 @@ func (e *Event) Begin(kind Kind, name string) {
 	e.Values, e.Kept = e.Values[:0], e.Kept[:0]
 }
 
+// Of makes it a new event with one value, and returns it.
+func (e *Event) Of(kind Kind, name string, v Value) *Event {
+	e.Begin(kind, name)
+	e.Values = append(e.Values, v)
+	return e
+}
+
 // Add appends values to those that leave, or to those that are kept.
 func (e *Event) Add(st *store.Store, handles []matchers.Handle, kept bool) {
 	values := &e.Values

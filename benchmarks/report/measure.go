@@ -34,6 +34,8 @@ var suites = []suite{
 	{"internal/bench", "SmartHouse/guard=/matches=100/noise=24", effort{2, "300ms"}, effort{}},
 	{"actorkit", "Savina", effort{10, "300ms"}, effort{2, "50ms"}},
 	{"benchmarks", "Savina|Batch", effort{10, "300ms"}, effort{2, "50ms"}},
+	{"benchmarks", "Concurrent|Merge", effort{10, "200ms"}, effort{2, "50ms"}},
+	{"benchmarks", "BusyKey", effort{3, "1x"}, effort{1, "1x"}},
 	{"actorkit", "Idle", effort{1, "1x"}, effort{1, "1x"}},
 	{"natsjoin", "Consume", effort{5, "50000x"}, effort{1, "10000x"}},
 	{"natsjoin", "Takeover", effort{3, "1x"}, effort{}},

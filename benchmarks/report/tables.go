@@ -12,6 +12,7 @@ var sections = map[string]func(*table, *results){
 	"rules": rules, "next": next, "latency": latency, "waiting": waiting, "growth": growth, "sizes": sizes, "channels": channels,
 	"patterns": patterns, "memory": memory, "paper": paper, "indexed": indexed, "techniques": techniques,
 	"actors": actors, "idle": idle, "jetstream": jetstream, "takeover": takeover,
+	"concurrent": concurrent, "byKey": byKey,
 }
 
 func machine(t *table, r *results) {
@@ -99,6 +100,9 @@ func rules(t *table, r *results) {
 		{"Rules/shape=priority", "`Priority`: a job among 10,000"},
 		{"Unbounded/feed=live", "`SendTo`: a value, capacity 1,024"},
 		{"Unbounded/feed=unbuffered", "`SendTo`: a value, unbuffered"},
+		{"Merge/feed=live", "`Merge` and `SendTo`: a value, capacity 1,024"},
+		{"Merge/feed=slow", "The same with an unbuffered output, so most merge"},
+		{"Merge/feed=unbuffered", "The same, both unbuffered"},
 		{"Batch", "`Batch`: a group of 100, capacity 1,024"},
 	} {
 		t.contest(c.label, r.contest(c.id))
@@ -144,6 +148,8 @@ func growth(t *table, r *results) {
 		{"group", "Keyed `Group` with every bound; 10,000 wait"}, {"shuffled", "`Group` of one key, its stamps shuffled; 10,000 wait"},
 		{"expireAt", "`ExpireAt`; 10,000 wait"},
 		{"lookup", "`Keep`; 10,000 rows"}, {"gather", "Keyed `Gather`; 10,000 wait"}, {"priority", "`Priority`; 10,000 wait"},
+		{"concurrent", "`Concurrent`; 10,000 are held"}, {"byKey", "`ConcurrentByKey`; 10,000 are held"},
+		{"heldGroups", "The same on a `Group`"}, {"merge", "`Merge` and `SendTo`; 10,000 wait"},
 	})
 }
 

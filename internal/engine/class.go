@@ -1,9 +1,6 @@
 package engine
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/joinery/joinery/internal/classify"
 	"github.com/joinery/joinery/internal/hook"
 	"github.com/joinery/joinery/internal/index"
@@ -149,7 +146,9 @@ func (in *Input) newClass(end *classify.Node, c Cell) *class {
 	}
 	for _, b := range slots {
 		e.prepare(b, cls)
-		cls.test = cmp.Or(b.View.Test, cls.test)
+		if b.View.Test != nil {
+			cls.test = b.View.Test
+		}
 	}
 	if path.Filtered() {
 		cls.test = nil
@@ -172,17 +171,12 @@ func (in *Input) numberClass(cls *class) {
 
 // attachCovers lets the rules hook into a new class.
 func (in *Input) attachCovers(cls *class, path *classify.Path, slots []*match.Binding) {
-	var covers hook.Covers[Handler]
-	for _, c := range in.Covers {
-		if slices.Contains(slots, c.Slot) || c.Slot == nil && c.View.AllowsType(cls.typ.Dynamic) && path.Passes(c.View.Filter) {
-			covers = append(covers, c)
-			cls.test = cmp.Or(c.View.Test, cls.test)
-			cls.callsUser = cls.callsUser || c.Traits&hook.NoUserCode == 0
-		}
-	}
+	covers := in.Covers.For(slots, cls.typ.Dynamic, path.Passes)
 	if len(covers) == 0 {
 		return
 	}
+	cls.test = covers.TypeTest()
+	cls.callsUser = cls.callsUser || covers.CallUser()
 	cls.hooks = covers.Attach(len(slots) > 0, in.inputHooks)
 	var admitFirst bool
 	cls.Outline, admitFirst = cls.hooks.Outline()

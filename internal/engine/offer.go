@@ -112,7 +112,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
-	if len(p.gathers) > 0 && !e.gather(p, e.late == in.Ref(c)) {
+	if len(p.gathers) > 0 && !e.gather(p, e.late.Cell == c && e.late == in.Ref(c)) {
 		in.putOff(c, cls)
 		return nil, false
 	}

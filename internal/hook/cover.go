@@ -1,6 +1,7 @@
 package hook
 
 import (
+	"reflect"
 	"slices"
 	"time"
 
@@ -57,6 +58,31 @@ const (
 
 // Covers are some of those of one source, in the order written.
 type Covers[H comparable] []Cover[H]
+
+// For returns those of a class, whose values suit some slots, have a dynamic type and pass some filters.
+func (cs Covers[H]) For(slots []*match.Binding, dynamic reflect.Type, passes func(*store.Filter) bool) (own Covers[H]) {
+	for _, c := range cs {
+		if slices.Contains(slots, c.Slot) || c.Slot == nil && c.View.AllowsType(dynamic) && passes(c.View.Filter) {
+			own = append(own, c)
+		}
+	}
+	return own
+}
+
+// TypeTest returns that of one of their views, or nil if none has one.
+func (cs Covers[H]) TypeTest() store.TypeTest {
+	for _, c := range cs {
+		if c.View.Test != nil {
+			return c.View.Test
+		}
+	}
+	return nil
+}
+
+// CallUser reports whether any lacks the trait NoUserCode.
+func (cs Covers[H]) CallUser() bool {
+	return slices.ContainsFunc(cs, func(c Cover[H]) bool { return c.Traits&NoUserCode == 0 })
+}
 
 // Attach lets them hook into a new class, whose values wait on one of two clocks. Which that is,
 // and whether anything accepts the values, do not depend on the order of the rules.

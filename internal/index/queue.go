@@ -63,7 +63,7 @@ func (o *Order) Remove(q *Queue, c Cell) {
 	if hole < n {
 		// The last cell fills the hole. It probably belongs near the bottom, so it takes
 		// fewer comparisons to move the hole down to a leaf and let the cell rise from there.
-		o.rise(q.heap, o.sink(q, hole), last)
+		o.rise(q.heap, o.sink(q.heap, hole), last)
 	}
 	// Shrink a heap that is mostly unused. Otherwise every queue that has ever had a
 	// burst would keep the memory for it.
@@ -73,16 +73,16 @@ func (o *Order) Remove(q *Queue, c Cell) {
 }
 
 // sink moves a hole in the heap down to a leaf, and returns its index.
-func (o *Order) sink(q *Queue, hole int) int {
+func (o *Order) sink(heap []Cell, hole int) int {
 	for {
 		child := 2*hole + 1
-		if child >= len(q.heap) {
+		if child >= len(heap) {
 			return hole
 		}
-		if child+1 < len(q.heap) && o.Less(q.heap[child+1], q.heap[child]) {
+		if child+1 < len(heap) && o.Less(heap[child+1], heap[child]) {
 			child++
 		}
-		o.put(q.heap, hole, q.heap[child])
+		o.put(heap, hole, heap[child])
 		hole = child
 	}
 }

@@ -68,11 +68,13 @@ func (s *Stock) Prepare() {
 
 // Add puts a value in the list of its key.
 func (s *Stock) Add(c Cell) {
-	head := s.lists.Enter(c)
-	if s.Sorts {
-		s.lists.Insert(head, c, s.view.Store.Older)
-	} else {
-		s.lists.Push(head, c)
+	switch lists := &s.lists; {
+	case s.Sorts:
+		lists.Insert(lists.Enter(c), c, s.view.Store.Older)
+	case lists.keys == nil:
+		lists.Push(&lists.byRow[0], c)
+	default:
+		lists.Push(lists.enterKeyed(c), c)
 	}
 }
 

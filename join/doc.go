@@ -32,7 +32,7 @@
 // these questions:
 //
 //   - How long may it wait? Expire, ExpireAt and Discard; see also [CatchUp].
-//   - How many may wait? Evict, EvictPerKey, Limit and While.
+//   - How many may wait? Evict, EvictPerKey, Merge, Limit and While.
 //   - Which goes first? Priority.
 //   - Where do the others go? SendTo, Group, Batch, Debounce and Otherwise; then Closed.
 //   - By which clock? Stamp and Tolerate.
@@ -52,7 +52,8 @@
 // # User functions
 //
 // Handlers, those of rules too, run one at a time on the goroutine that called
-// Select. Filters, keys, stamps, weights and guards must depend on their arguments alone:
+// Select, unless their case is [Case.Concurrent] or [Case.ConcurrentByKey]. Filters,
+// keys, stamps, weights, merges and guards must depend on their arguments alone:
 // they may run any number of times, and guards may run concurrently under a
 // parallel matcher. A panic in any of them reaches the caller of Select and
 // leaves the sources usable. Only a handler's panic has consumed values.

@@ -1,6 +1,7 @@
 // Package rules has the rules of package join, one in each file and with all its state.
 //
-// A rule is a description that never changes, such as [Expire]. Its Attach makes the state
+// A rule is a description that never changes, such as [Expire]; only [Concurrent] is made anew
+// for each selector. Its Attach makes the state
 // for one selector and hooks that into the engine, which knows no rule by name. A rule
 // calls no other rule: they meet in the engine, in the order that package task fixes. The one
 // exception is the importance of values, below.

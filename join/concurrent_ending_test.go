@@ -1,6 +1,7 @@
 package join_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -184,4 +185,16 @@ func TestAValueThatWasHeldMeetsThePatternsOfTheNextSelector(t *testing.T) {
 		w.run(cases...)
 		w.begun("2")
 	})
+}
+
+func TestAValueThatAnEarlierSelectorHasPromotedIsTakenOverByItsAge(t *testing.T) {
+	box, tickets := join.Values(2, 1, 3), join.Mailbox[string]()
+	first := mustNew(t, join.On2(box, tickets).Do(func(int, string) error { return nil }), box.Priority(cmp.Compare))
+	settle(t, first)
+	tickets.Put("for 1")
+	settle(t, first)
+
+	var got []int
+	require.NoError(t, join.Select(t.Context(), join.On(box).Do(into(&got)).Concurrent(1)))
+	assert.Equal(t, []int{2, 3}, got)
 }

@@ -27,7 +27,7 @@ jobs    5         2        2     0        0        0      -
 
 PATTERN  FIRED  RUNNING  WAITS FOR
 jobs     1      0        jobs (0 of 1)
-work     2      2        values that go together
+work     2      2        a handler to return, or values that go together
 `, w.stats().String())
 
 		w.finish("2", "3")
@@ -187,6 +187,35 @@ func TestAKeptArrivalGoesOnWhenAPlaceIsFree(t *testing.T) {
 	})
 }
 
+func TestAKeptValueThatWasHeldHasAllItsMatchesBeforeItsGroupGoes(t *testing.T) {
+	inWorkshop(t, func(w *workshop) {
+		jobs, config := join.Mailbox[int](), join.Mailbox[string]()
+		w.run(
+			join.On2(jobs, join.Keep(config)).Do(slow2[int, string](w)).Concurrent(1),
+			config.Batch(1, time.Hour, quick[[]string](w, "batch")))
+		putAll(jobs, 1, 2, 3)
+		w.begun()
+		putAll(config, "c")
+		w.begun("1+c")
+		w.finish("1+c", "2+c")
+		w.finish("2+c", "3+c")
+		w.finish("3+c", "batch [c]")
+	})
+}
+
+func TestARowThatIsMergedIsNeverMissingForAHeldValue(t *testing.T) {
+	inWorkshop(t, func(w *workshop) {
+		orders, rows := join.Mailbox[int](), join.Mailbox[string]()
+		w.run(join.On2(orders, join.Keep(rows)).Do(slow2[int, string](w)).Concurrent(1),
+			rows.Merge(func(_, latest string) string { return latest }), join.On(orders).Do(quick[int](w, "no row for")))
+		putAll(rows, "old")
+		putAll(orders, 1, 2)
+		putAll(rows, "new")
+		w.begun("1+old")
+		w.finish("1+old", "2+new")
+	})
+}
+
 func TestAGroupWaitsAndGrows(t *testing.T) {
 	inWorkshop(t, func(w *workshop) {
 		box := join.By(join.Mailbox[string](), initial)
@@ -202,6 +231,17 @@ func TestAGroupWaitsAndGrows(t *testing.T) {
 		time.Sleep(time.Second)
 		w.begun("[c4]")
 		w.finish("[c4]", "[d1]")
+	})
+}
+
+func TestAGroupThatWaitsEndsWhereItReachesItsWeight(t *testing.T) {
+	inWorkshop(t, func(w *workshop) {
+		box := join.Mailbox[int]()
+		bounds := join.Grouping[int]{Weight: 2, Weigh: func(n int) int { return n }}
+		w.run(box.Group(bounds, slow[[]int](w)).Concurrent(1))
+		putAll(box, 3, 2, 0)
+		w.begun("[3]")
+		w.finish("[3]", "[2]")
 	})
 }
 
@@ -233,6 +273,20 @@ func TestCatchUpWaitsForAResponseThatIsHeld(t *testing.T) {
 		w.begun("a+a!", "late d") // which was held itself
 		putAll(responses, "c!")
 		w.finish("a+a!", "b+b!", "late c")
+	})
+}
+
+func TestCatchUpWaitsForTheValuesOfOnePassAfterAnother(t *testing.T) {
+	inWorkshop(t, func(w *workshop) {
+		jobs, alarms := join.Mailbox[int](), join.Values(1*time.Second, 3*time.Second)
+		w.run(join.On(jobs).Do(slow[int](w)).Concurrent(1), jobs.Where(even).Expire(4*time.Second, quick[int](w, "late")),
+			alarms.ExpireAt(time.Now().Add, quick[time.Duration](w, "alarm")), join.CatchUp())
+		putAll(jobs, 1, 2)
+		time.Sleep(2 * time.Second)
+		putAll(jobs, 3)
+		time.Sleep(3 * time.Second)
+		w.begun("1", "late 2", "alarm 1s")
+		w.finish("1", "3", "alarm 3s")
 	})
 }
 

@@ -105,10 +105,13 @@ func (st PatternStats) lack() string {
 			parts = append(parts, fmt.Sprintf("%s (%d of %d)", slot.Name, slot.Waiting, slot.Need))
 		}
 	}
-	if len(parts) == 0 {
-		return "values that go together"
+	switch {
+	case len(parts) > 0:
+		return strings.Join(parts, ", ")
+	case st.Running > 0:
+		return "a handler to return, or values that go together"
 	}
-	return strings.Join(parts, ", ")
+	return "values that go together"
 }
 
 // printable keeps a name within its cell of a table.

@@ -32,7 +32,7 @@ func (in *Input) Hold(c Cell) {
 	}
 }
 
-// Withhold is for a last screen. The value settles, and is withheld until OfferWithheld or Hold.
+// Withhold is for a last screen. The value settles, and is withheld until it becomes eligible, or until Hold.
 func (in *Input) Withhold(c Cell) {
 	cls := in.classOf(c)
 	in.stay(c, cls, false)
@@ -41,9 +41,11 @@ func (in *Input) Withhold(c Cell) {
 
 // OfferWithheld offers such a value to the patterns, as the newest. It is for task.Release. The stores do not
 // remember that turn, or the next selector would let the values that are still withheld go first.
+//
+// It stays withheld until it leaves or becomes eligible. If it is kept or put off, its group could
+// otherwise take it before its turn is over.
 func (in *Input) OfferWithheld(c Cell) (h Handler) {
 	e, cls := in.e, in.classOf(c)
-	cls.hooks.SetWithheld(c, false)
 	if len(cls.hooks.Checks) == 0 || !in.DismissIfGone(c) {
 		e.late, e.urgent = in.Ref(c), true
 		h = in.offer(c, cls)
@@ -51,6 +53,9 @@ func (in *Input) OfferWithheld(c Cell) (h Handler) {
 	}
 	return h
 }
+
+// IsLate reports whether a value is the last that OfferWithheld was called for.
+func (in *Input) IsLate(c Cell) bool { return in.e.late.Cell == c && in.e.late == in.Ref(c) }
 
 // Changed is called when a rule has put another value in the place of a settled one.
 func (in *Input) Changed(c Cell) {

@@ -58,7 +58,7 @@ func (in *Input) screen(c Cell, cls *class) (h Handler, stopped bool) {
 	if len(hooks.Checks) > 0 && in.DismissIfGone(c) {
 		return nil, true
 	}
-	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && cls.MayHold && in.awaitsPromotion(c) {
+	if hooks.IsHeld(c) || in.Seq[c] <= in.takenOver && len(hooks.Holds) > 0 && in.awaitsPromotion(c) {
 		in.stay(c, cls, false)
 		return nil, true
 	}
@@ -112,7 +112,7 @@ func (in *Input) confirm(p *pattern, c Cell, cls *class) (h Handler, searchAgain
 	if p.checked && e.dismissGone(p) {
 		return nil, in.Staged || in.Seq[c] != 0 // unless the new value itself has gone
 	}
-	if len(p.gathers) > 0 && !e.gather(p, e.late.Cell == c && e.late == in.Ref(c)) {
+	if len(p.gathers) > 0 && !e.gather(p, in.IsLate(c)) {
 		in.putOff(c, cls)
 		return nil, false
 	}

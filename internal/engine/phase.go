@@ -93,6 +93,9 @@ func (in *Input) stay(c Cell, cls *class, eligible bool) {
 }
 
 func (in *Input) tellEligible(c Cell, cls *class) {
+	if cls.MayHold && in.IsWithheld(c) {
+		cls.hooks.SetWithheld(c, false)
+	}
 	for _, t := range cls.hooks.Trackers[hook.Eligible] {
 		t.Add(c)
 	}

@@ -72,8 +72,14 @@ func (p *pile) handNow(skipEarly bool) engine.Handler {
 // isOneGroupInOrder reports whether the first line, as it stands, is the first group and has all the values.
 func (p *pile) isOneGroupInOrder() bool {
 	t := &p.first
-	return p.second == nil && p.early == 0 && p.n <= p.count && p.weight <= p.most &&
+	return p.second == nil && p.early == 0 && p.n <= p.count && p.fitsByWeight() &&
 		!t.Shuffled() && !p.all.in.MayHaveOvertaken(t.Head) && t.order.IsOneGroup(&t.Line)
+}
+
+// fitsByWeight reports whether no value of the first line but its last reaches the bound. One that weighs
+// nothing may have come after that, while the pile waited.
+func (p *pile) fitsByWeight() bool {
+	return p.weight < p.most || p.weight == p.most && (*p.weights)[p.byKey.Lists.Last(p.first.Head)] > 0
 }
 
 // choose returns the first group of any pile, oldest first.

@@ -17,7 +17,7 @@ func CatchUp(e *engine.Engine) {
 		p.e = e
 		e.Wall().Postpone = p.postpone
 		e.On(task.ReceiveEarly, p.receive)
-		e.On(task.Reinstate, func() (engine.Handler, bool) { return nil, e.Wall().PutBack() })
+		e.On(task.Reinstate, p.reinstate)
 		for i := range e.Inputs {
 			if in := &e.Inputs[i]; in.Has(hook.Withholds) {
 				in.TrackWithheld(&withheld{passes: p})
@@ -102,6 +102,12 @@ func (p *passes) postpone(t *clock.Timer) bool {
 	}
 	p.begin()
 	return true
+}
+
+// reinstate lets the timers that have waited be due again. It is called once more after they have run,
+// when one may be waiting for the values of a later pass.
+func (p *passes) reinstate() (h engine.Handler, progress bool) {
+	return nil, p.awaited.withheld == 0 && p.e.Wall().PutBack()
 }
 
 func (p *passes) begin() {

@@ -169,8 +169,8 @@ func (c *Concurrent) cover(in *heldInput, slot *match.Binding) {
 // withhold stops a value for which a handler might have to start, and cannot.
 func (l *line) withhold(c Cell) (h engine.Handler, stopped bool) {
 	switch {
-	case l.in.IsWithheld(c): // it has been promoted twice, and has its place in the line
-		return nil, true
+	case l.in.IsWithheld(c): // it has its place in the line: its turn goes on, or it has been promoted twice
+		return nil, !l.in.IsLate(c) || l.Blocks(c)
 	case !l.Blocks(c):
 		return nil, false
 	case l.dispatcher.keepsOrder():

@@ -128,5 +128,5 @@ func (k *typedKey[T, K]) Bind(keys index.Keys) func(Cell) index.Row {
 
 func (k *typedKey[T, K]) Same(a, b Cell) bool {
 	x, y := k.of(k.view.At(a)), k.of(k.view.At(b))
-	return x == y || x != x && y != y //nolint:staticcheck,gocritic // NaN is not equal to itself.
+	return x == y || x != x && y != y //nolint:gocritic // NaN is not equal to itself.
 }

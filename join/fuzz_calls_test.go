@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"testing/synctest"
 	"time"
 
@@ -57,6 +58,7 @@ func (p *player) settle() {
 	if p.background != nil {
 		p.await()
 	} else {
+		p.beginCall(false)
 		handlers := -1
 		if p.chance(3) {
 			handlers = []int{1, 1, 2, 4}[p.twist(4)]
@@ -65,6 +67,13 @@ func (p *player) settle() {
 	}
 	p.trap.Store(0)
 	synctest.Wait() // for the reader of an unbuffered channel
+}
+
+func (p *player) beginCall(inRun bool) {
+	p.inRun = inRun
+	for _, m := range p.models {
+		m.beginCall(inRun)
+	}
 }
 
 // repeat makes calls until one runs no handler. It pauses after so many have run one,
@@ -102,38 +111,53 @@ func catchTrap(call func() (bool, error)) (ran, caught bool, err error) {
 // A background is a call that may block. It has a goroutine of its own, so that the player
 // can be its slow reader and its writers, and can check it each time that it blocks.
 type background struct {
-	run    func() // nil once it has been started
-	cancel context.CancelFunc
-	done   chan error
+	run     func() // nil once it has been started
+	cancel  context.CancelFunc
+	done    chan error
+	trapped bool // a panic may strike in this step
 }
 
-// block has the next steps meet a selector that is in Run, Next or Select.
-func (p *player) block() {
+// The calls that block.
+const (
+	byRun = iota
+	byNext
+	bySelect
+)
+
+// block has the next steps meet a selector that is in such a call.
+func (p *player) block(how int) {
 	ctx, cancel := context.WithCancel(p.Context())
 	s, handlers := p.current, -1
 	// Run and Select say nil where Next says ErrClosed.
-	toTheEnd := func(err error) (bool, error) {
+	toTheEnd := func(run func() error) (bool, error) {
+		err := catchCrash(run)
 		if err == nil {
 			return false, join.ErrClosed
 		}
 		return false, err
 	}
 	var call func() (bool, error)
-	switch p.twist(3) {
-	case 0:
+	switch how {
+	case byRun:
 		p.story = append(p.story, "Run")
-		call = func() (bool, error) { return toTheEnd(s.Run(ctx)) }
-	case 1:
+		call = func() (bool, error) { return toTheEnd(func() error { return s.Run(ctx) }) }
+	case byNext:
 		handlers = 1 + p.twist(4)
 		p.story = append(p.story, fmt.Sprint(handlers, " times Next"))
 		call = func() (bool, error) { return true, s.Next(ctx) }
 	default:
 		s.Selector = nil
 		p.begin("Select with the same cases", s)
-		call = func() (bool, error) { return toTheEnd(join.Select(ctx, s.cases...)) }
+		call = func() (bool, error) { return toTheEnd(func() error { return join.Select(ctx, s.cases...) }) }
 	}
 	done := make(chan error, 1)
-	p.background = &background{func() { done <- p.repeat(handlers, call) }, cancel, done}
+	run := func() {
+		err := errHandlerExited // unless the call returns
+		defer func() { done <- err }()
+		err = p.repeat(handlers, call)
+	}
+	p.beginCall(how != byNext)
+	p.background = &background{run: run, cancel: cancel, done: done}
 }
 
 // await waits until the call has blocked or returned.
@@ -144,6 +168,10 @@ func (p *player) await() {
 		b.run = nil
 	}
 	synctest.Wait()
+	if b.trapped && p.trap.Load() <= 0 && !slices.Contains(p.log, panicLine) {
+		p.write(strikeLine)
+	}
+	b.trapped = false
 	if len(b.done) > 0 {
 		b.cancel()
 		p.ended, p.background = <-b.done, nil
@@ -157,10 +185,12 @@ func (p *player) stepWhileBlocked() {
 		p.interrupt()
 		return
 	}
-	if p.current.Selector != nil && p.chance(8) { // another Select would run Closed again
+	if p.current.Selector != nil && !p.models[0].stopping && p.chance(8) { // another Select would run Closed again
 		p.trap.Store(int64(1 + p.twist(4)))
+		p.background.trapped = true
 	}
 	switch {
+	case p.stepWhileHandlersRun():
 	case p.maySignal():
 	case op < 6: // no deadline lies between two seconds, so one that runs late is seen
 		p.tell("sleep 1", func(m *model) { m.sleep(1) })
@@ -176,6 +206,10 @@ func (p *player) stepWhileBlocked() {
 }
 
 func (p *player) interrupt() {
+	if len(p.blocked.lines()) > 0 {
+		p.interruptHandlers()
+		return
+	}
 	b := p.background
 	b.cancel()
 	err := <-b.done

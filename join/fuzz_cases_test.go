@@ -49,6 +49,13 @@ func (p *player) resume() {
 	for {
 		mc := &modelCases{catchUp: p.oneIn(4), clockFrom: unstarted}
 		cases, used := []join.Case{p.using}, map[int]bool{}
+		mc.concurrent = p.concurrent && p.load(6) > 0
+		unstamped := mc.concurrent && p.load(4) > 0 // since nothing is held beside a Stamp
+		addPattern := func(mp modelPattern, c join.Case) {
+			mp.concurrency = p.drawConcurrency(mc, mp.slots()...)
+			cases = append(cases, p.withConcurrency(c, mp.concurrency).Named(fmt.Sprint("pattern ", len(mc.patterns))))
+			mc.patterns = append(mc.patterns, mp)
+		}
 		if p.using != join.NoSetting && p.adds(4) {
 			overruled := func(matchers.Spec) matchers.Matcher { panic("of several matchers, the last counts") }
 			cases = []join.Case{join.Using(overruled), p.using}
@@ -70,27 +77,25 @@ func (p *player) resume() {
 			cases = append(cases, join.ClockFrom(stampTime(mc.clockFrom)))
 		}
 		for i := range 1 + p.draw(3) {
-			mc.patterns = append(mc.patterns, p.drawPattern())
-			name := fmt.Sprint("pattern ", i)
-			cases = append(cases, p.pattern(name, mc.patterns[i]).Named(name))
-			for _, s := range mc.patterns[i].slots() {
+			mp := p.drawPattern()
+			addPattern(mp, p.pattern(fmt.Sprint("pattern ", i), mp))
+			for _, s := range mp.slots() {
 				used[s.source] = true
 			}
 		}
 		if p.chance(3) {
 			name := fmt.Sprint("pattern ", len(mc.patterns))
-			mp, c := p.drawTwinPattern(name)
-			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
+			addPattern(p.drawTwinPattern(name))
 		}
 		if p.adds(8) {
 			name := fmt.Sprint("pattern ", len(mc.patterns))
 			mp := p.drawWidePattern()
-			mc.patterns, cases = append(mc.patterns, mp), append(cases, p.widePattern(name, mp).Named(name))
+			addPattern(mp, p.widePattern(name, mp))
 		}
 		if len(p.signals.sources) > 0 && p.extra(4) > 0 {
 			name := fmt.Sprint("pattern ", len(mc.patterns))
 			mp, c := p.drawSignalPattern(name)
-			mc.patterns, cases = append(mc.patterns, mp), append(cases, c.Named(name))
+			addPattern(mp, c)
 			used[mp.terms[0].views[0].source] = true
 		}
 		plain, sender, batcher := p.oneIn(6), p.draw(3*modelSources), p.draw(2*modelSources)
@@ -106,8 +111,18 @@ func (p *player) resume() {
 			if p.dense {
 				p.condense(r)
 			}
+			if unstamped {
+				r.dropStamp()
+			}
+			p.drawMerge(mc, r)
 			if p.restrict != nil {
 				p.restrict(r)
+			}
+			if !r.allowsMerge() {
+				r.merge = nil
+			}
+			for _, b := range r.groups() {
+				b.concurrency = p.drawConcurrency(mc, modelSlot{modelView: b.modelView})
 			}
 			r.closed = r.closed || !used[i]
 			cases = append(cases, p.rules(*r)...)
@@ -118,6 +133,9 @@ func (p *player) resume() {
 		for i := range p.signals.sources {
 			source := modelSources + i
 			mc.rules[source] = p.drawSignalRules(source, used[source])
+			if b := mc.rules[source].batch; b != nil {
+				b.concurrency = p.drawConcurrency(mc, modelSlot{modelView: b.modelView})
+			}
 			cases = append(cases, p.signalRules(mc.rules[source])...)
 		}
 		s, err := join.New(cases...)
@@ -132,8 +150,14 @@ func (p *player) resume() {
 
 func describeCases(mc *modelCases, sources int) string {
 	text := fmt.Sprintf("resume with %+v, catchUp %v, clockFrom %v, watchers %v", mc.patterns, mc.catchUp, mc.clockFrom, mc.watchers)
+	for i, p := range mc.patterns {
+		text += fmt.Sprintf("\n  pattern %d concurrency %+v", i, p.concurrency)
+	}
 	for _, r := range mc.rules[:sources] {
-		text += fmt.Sprintf("\n  %+v priority %+v batches %+v %+v", r, r.priority, r.batch, r.secondBatch)
+		text += fmt.Sprintf("\n  %+v priority %+v merge %+v", r, r.priority, r.merge)
+		for _, b := range r.groups() {
+			text += fmt.Sprintf(" batch %+v %+v", *b, b.concurrency)
+		}
 		for _, s := range r.sends {
 			text += fmt.Sprintf(" send %+v", *s)
 		}

@@ -3,7 +3,6 @@ package join_test
 // How a player compares a selector with the model.
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,13 +12,14 @@ import (
 
 // check keeps the states of the model that agree with all that can be seen of the selector.
 func (p *player) check() {
-	p.story = append(p.story, fmt.Sprintf("    did %q", p.log))
+	running := p.blocked.lines()
+	p.story = append(p.story, fmt.Sprintf("    did %q, and runs %q", p.log, running))
 	var rest []*model
 	seen := map[string]bool{}
 	mismatches := p.models[0].mismatches
 	clear(mismatches)
 	for _, m := range p.models {
-		m.log = p.log
+		m.log, m.observed = p.log, running
 		rest = append(rest, m.settle(seen)...)
 	}
 	if len(seen) > maxStates {
@@ -34,6 +34,7 @@ func (p *player) check() {
 		p.models = left
 	}
 	narrow("write the last log; by the lines left, it has", mismatches, func(*model) bool { return true })
+	narrow(fmt.Sprint("run, in place of ", p.models[0].runningLines(), ","), running, func(m *model) bool { return slices.Equal(m.runningLines(), running) })
 	for i, o := range p.outlets {
 		narrow("have sent this many:", len(o.out), func(m *model) bool { return len(m.outlets[i].sent) == len(o.out) })
 	}
@@ -55,11 +56,11 @@ func (p *player) check() {
 			if i == lastSource {
 				held = unbox(peek(p.mixed))
 			}
-			narrow(fmt.Sprint("leave, in place of ", p.models[0].held(i), ","), held, func(m *model) bool { return slices.Equal(m.held(i), held) })
+			narrow(fmt.Sprint("leave, in place of ", p.models[0].contents(i), ","), held, func(m *model) bool { return slices.Equal(m.allMerged(m.contents(i)), held) })
 		}
 		for i, s := range p.signals.sources {
 			n := len(peek(s))
-			narrow("leave this many in a Signal:", n, func(m *model) bool { return len(m.held(modelSources+i)) == n })
+			narrow("leave this many in a Signal:", n, func(m *model) bool { return len(m.contents(modelSources+i)) == n })
 		}
 	}
 	if p.background == nil && p.current.Selector != nil {
@@ -67,11 +68,11 @@ func (p *player) check() {
 		narrow("have the event clock at", now, func(m *model) bool { return m.hasClock(now) })
 	}
 	if !p.paused {
-		narrow("end with", p.ended, func(m *model) bool { return errors.Is(p.ended, m.ending()) })
+		narrow("end with", p.ended, func(m *model) bool { return m.endsWith(p.ended) })
 	}
-	if p.current.Selector != nil {
+	if p.current.Selector != nil && !p.models[0].struck() { // the figures may lag after a panic
 		stats := p.current.Stats()
-		narrow("show", stats, func(m *model) bool { return m.shows(stats) })
+		narrow(fmt.Sprintf("show, in place of %+v,", p.models[0].sourceStats()), stats, func(m *model) bool { return m.shows(stats) })
 		narrow("show the slots", stats.Patterns, func(m *model) bool { return m.showsSlots(stats) })
 		narrow("show as unclaimed", stats.Unclaimed, func(m *model) bool { return m.showsUnclaimed(stats) })
 		narrow("show the ages in", stats, func(m *model) bool { return m.showsOldest(stats) })
@@ -84,7 +85,7 @@ func (p *player) check() {
 	}
 
 	m := p.models[0]
-	all := slices.Concat(p.handled, p.taken, m.dropped, ids(m.waiting))
+	all := slices.Concat(p.handled, p.blocked.consumed, p.taken, m.dropped, ids(m.waiting))
 	for _, o := range m.outlets {
 		all = append(all, o.sent...)
 	}

@@ -98,6 +98,17 @@ func (p *player) addBounds(b *modelBatch) {
 	}
 }
 
+// isGone is the function of Discard. What was merged into a value is gone with it.
+func (p *player) isGone(v item) bool {
+	if !p.gone[v.id] {
+		return false
+	}
+	for _, id := range absorbedIDs(v) {
+		p.gone[id] = true
+	}
+	return true
+}
+
 func inSeconds(n int) time.Duration { return time.Duration(n) * time.Second }
 
 func (p *player) rules(r modelRules) (cases []join.Case) {
@@ -138,7 +149,7 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 	add(r.secondEvict > 0 && r.perKey, s.Evict(r.secondEvict, hand("evicted")))
 	add(r.secondEvict > 0 && !r.perKey, perKey.EvictPerKey(r.secondEvict, hand("evicted")))
 	add(r.otherwise, s.Otherwise(hand("otherwise")))
-	add(r.discard, s.Discard(trapped(p, func(v item) bool { return p.gone[v.id] })))
+	add(r.discard, s.Discard(trapped(p, p.isGone)))
 	add(r.limit > 0 && source == lastSource, p.mixed.Limit(r.limit))
 	add(r.limit > 0 && source != lastSource, whole.Limit(r.limit))
 	add(r.secondLimit > 0, whole.Limit(r.secondLimit))
@@ -161,8 +172,12 @@ func (p *player) rules(r modelRules) (cases []join.Case) {
 		add(true, p.sendTo(s))
 	}
 	for _, b := range r.groups() {
-		group := func(vs []item) error { return p.handle("batched", vs, vs) }
-		add(true, groupRule(p.view(b.modelView), b, func(v item) int { p.mayPanic(); return v.weight() }, group))
+		group := func(vs []item) error { return p.handleGroup(b, vs) }
+		rule := groupRule(p.view(b.modelView), b, func(v item) int { p.mayPanic(); return v.weight() }, group)
+		add(true, p.withConcurrency(rule, b.concurrency))
+	}
+	if r.merge != nil {
+		add(true, p.mergeRule(*r.merge))
 	}
 	return cases
 }

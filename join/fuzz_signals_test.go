@@ -52,7 +52,7 @@ func (p *player) maySignal() bool {
 	source, between := modelSources+which, p.background == nil
 	s.values++
 	v := signalValue(source, s.values)
-	switch crowded := len(p.models[0].held(source)) > 2; {
+	switch crowded := len(p.models[0].contents(source)) > 2; {
 	case op < 2 && !s.closed:
 		if between && op == 1 {
 			p.putSignal(v)
@@ -97,9 +97,9 @@ func (p *player) closeSignals() {
 
 func (p *player) drainSignal(source int) {
 	drained := anonymous(p.signals.sources[source-modelSources].Drain()...)
-	require.Len(p, drained, len(p.models[0].held(source)))
+	require.Len(p, drained, len(p.models[0].contents(source)))
 	p.handled = append(p.handled, ids(drained)...)
-	p.tellAloud(fmt.Sprint("drain ", source), func(m *model) { m.drain(m.held(source)) })
+	p.tellAloud(fmt.Sprint("drain ", source), func(m *model) { m.drain(m.contents(source)) })
 }
 
 // drawSignalPattern returns one that takes values of Signals, alone or with items.
@@ -166,8 +166,8 @@ func (p *player) signalRules(r modelRules) (cases []join.Case) {
 	add(r.while, s.While(func() bool { return !p.shut }))
 	add(r.closed, s.Closed(func() error { p.write(fmt.Sprint("closed ", r.view.source)); return nil }))
 	if b := r.batch; b != nil {
-		group := func(vs []struct{}) error { return p.handle("batched", anonymous(vs...), anonymous(vs...)) }
-		add(true, groupRule(s, b, nil, group))
+		group := func(vs []struct{}) error { return p.handleGroup(b, anonymous(vs...)) }
+		add(true, p.withConcurrency(groupRule(s, b, nil, group), b.concurrency))
 	}
 	return cases
 }

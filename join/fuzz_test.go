@@ -2,6 +2,7 @@ package join_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -37,25 +38,49 @@ func TestAgainstTheModel(t *testing.T) {
 		bytes := programs.Example(seed)
 		for _, c := range choices() {
 			t.Run(fmt.Sprint(c.name, "_", seed), func(t *testing.T) {
-				synctest.Test(t, func(t *testing.T) { play(t, c.using, bytes[0], bytes[1], bytes[2]) })
+				synctest.Test(t, func(t *testing.T) { play(t, c.using, bytes[0], bytes[1], bytes[2], nil) })
 			})
 		}
 	}
 }
 
+// TestLoadsAgainstTheModel plays programs with Merge and concurrent handlers, each on one matcher.
+func TestLoadsAgainstTheModel(t *testing.T) {
+	seeds := 2 * *modelSeeds
+	if testing.Short() {
+		seeds = 20
+	}
+	for seed := range seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			r := rand.New(rand.NewPCG(uint64(seed), 1))
+			using := join.NoSetting
+			if seed%2 == 1 {
+				using = choices()[seed%len(choices())].using
+			}
+			synctest.Test(t, func(t *testing.T) {
+				play(t, using, randomBytes(r)[:900], randomBytes(r), randomBytes(r), randomBytes(r))
+			})
+		})
+	}
+}
+
 func FuzzSelect(f *testing.F) {
 	program := []byte("a program is any bytes: they choose the patterns and rules, and then the steps, one after another")
-	f.Add(byte(0), program, []byte{}, []byte{})
+	f.Add(byte(0), program, []byte{}, []byte{}, []byte{})
 	twists := []byte("so are its twists, which choose who watches, where a call blocks or pauses, and who takes over")
-	f.Add(byte(0), program, twists, []byte{})
-	f.Add(byte(0), program, twists, []byte("and its extras, which add Signals, wider patterns, and more watchers, senders and groups"))
+	f.Add(byte(0), program, twists, []byte{}, []byte{})
+	extras := []byte("and its extras, which add Signals, wider patterns, and more watchers, senders and groups")
+	f.Add(byte(0), program, twists, extras, []byte{})
+	r := rand.New(rand.NewPCG(0, 1)) // text is too short for a backlog to build up
+	f.Add(byte(0), randomBytes(r)[:300], twists, extras, randomBytes(r)[:600])
 	f.Fuzz(playInput)
 }
 
-func playInput(t *testing.T, matcher byte, program, twists, extras []byte) {
+func playInput(t *testing.T, matcher byte, program, twists, extras, loads []byte) {
 	c := choices()[int(matcher)%len(choices())]
 	synctest.Test(t, func(t *testing.T) {
-		play(t, c.using, program[:min(len(program), 1000)], twists[:min(len(twists), 2000)], extras[:min(len(extras), 2000)])
+		first := func(n int, bytes []byte) []byte { return bytes[:min(len(bytes), n)] }
+		play(t, c.using, first(1000, program), first(2000, twists), first(2000, extras), first(2000, loads))
 	})
 }
 
@@ -66,8 +91,14 @@ type player struct {
 	// Poll until nothing is left to do, and nobody watches. They are apart so that the
 	// fuzzer can change or drop the twists and keep the rest of a story.
 	// The extras add sources and cases. With none left nothing is added, so a draw from them
-	// does not change the meaning of a stored input that has none.
-	program, twists, extras []byte
+	// does not change the meaning of a stored input that has none. The loads are
+	// like them, and add Merge and concurrent handlers.
+	program, twists, extras, loads []byte
+
+	concurrent bool // it may draw Concurrent and ConcurrentByKey
+	serial     bool // but leaves them out of the cases
+	inRun      bool // their handlers are on other goroutines
+	blocked    blockedHandlers
 
 	// A dense player has most of its cases on the first source, and its handlers put many values.
 	dense bool
@@ -82,6 +113,8 @@ type player struct {
 	mixed    join.Source[any] // the last source, of items and twins
 	outlets  [modelOutlets]outlet
 	signals  signals
+
+	outletRoom int // in a trial
 
 	current, previous drawnSelector
 	background        *background // nil unless a call is blocked
@@ -98,6 +131,7 @@ type player struct {
 	gone           map[int]bool
 
 	made, handled, taken []int
+	absorbed             []int // by Merge, into values that have left
 	log                  []string
 }
 
@@ -119,6 +153,10 @@ func (p *player) chance(n int) bool { return p.twist(n) == 1 }
 func (p *player) extra(n int) int { return drawFrom(&p.extras, n) }
 
 func (p *player) adds(n int) bool { return p.extra(n) == 1 }
+
+func (p *player) load(n int) int { return drawFrom(&p.loads, n) }
+
+func (p *player) loaded(n int) bool { return p.load(n) == 1 }
 
 func (p *player) oneIn(n int) bool { return p.draw(n) == 1 }
 
@@ -147,14 +185,15 @@ func (p *player) write(line string) {
 	p.log = append(p.log, line)
 }
 
-func play(t *testing.T, using join.Case, program, twists, extras []byte) {
+func play(t *testing.T, using join.Case, program, twists, extras, loads []byte) {
 	p := &player{
-		T: t, program: program, twists: twists, extras: extras,
+		T: t, program: program, twists: twists, extras: extras, loads: loads, concurrent: true,
 		using: using, start: time.Now(), gone: map[int]bool{},
 	}
 	m := &model{gone: p.gone, mismatches: map[int]string{}, age: map[int]uint64{}, modelTime: modelTime{since: map[int]int{}}}
 	m.follows, m.overtook, m.everOffered = map[int]bool{}, map[int]bool{}, map[int]bool{}
 	m.steppedBack, m.cameLate = map[int]bool{}, map[int]bool{}
+	m.results, m.restarted = map[int]item{}, map[int]int{}
 	p.outlets[0], m.outlets[0] = makeOutlet(p.chance(3))
 	p.outlets[1], m.outlets[1] = makeOutlet(p.adds(3))
 	p.makeSources(m)
@@ -170,17 +209,22 @@ func play(t *testing.T, using join.Case, program, twists, extras []byte) {
 }
 
 func (p *player) step() {
-	paused := p.paused
+	paused := p.paused || p.models[0].stopping
+	crashed := errors.Is(p.ended, errHandlerPanicked) || errors.Is(p.ended, errHandlerExited)
 	p.paused, p.ended = false, nil
 	switch {
 	case p.background != nil:
 		p.stepWhileBlocked()
 	case p.current.Selector == nil:
 		p.goBack()
+	case crashed:
+		p.afterCrash()
 	case paused && p.chance(2):
 		p.takeOver()
+	case p.current.described.concurrent && len(p.models[0].waiting) <= 10 && p.loaded(2):
+		p.stepIntoRun()
 	case p.chance(16), len(p.models[0].unsent()) > 0 && p.chance(4):
-		p.block()
+		p.block(p.twist(3))
 	case p.chance(16): //nolint:gocritic // It is a new draw, and so no duplicate.
 		p.stepUnheard()
 		p.takeOver()
@@ -211,9 +255,10 @@ func (p *player) stepBetweenCalls() {
 		view := modelView{source: source, filter: p.draw(len(modelFilters))}
 		view.twins = source == lastSource && p.chance(2)
 		drained := p.drain(view)
-		require.Equal(p, ids(only(m.held(source), view.has)), ids(drained))
+		seen := only(m.contents(source), view.has)
+		require.Equal(p, m.allMerged(seen), with(drained))
 		p.handled = append(p.handled, ids(drained)...)
-		p.tellAloud(fmt.Sprint("drain ", drained), func(m *model) { m.drain(drained) })
+		p.tellAloud(fmt.Sprint("drain ", drained), func(m *model) { m.drain(seen) })
 	case 1, 2:
 		p.resume()
 	case 3, 4, 5:
@@ -271,8 +316,13 @@ func trapped[T, R any](p *player, f func(T) R) func(T) R {
 
 // handle is given all the values of a handler, and those of them that leave.
 func (p *player) handle(what string, all, leaving []item) error {
-	p.write(fmt.Sprint(what, ids(all)))
+	line := fmt.Sprint(what, labels(all))
+	if p.inRun && p.current.described.isConcurrent(what) {
+		return p.work(line, leaving)
+	}
+	p.write(line)
 	p.handled = append(p.handled, ids(leaving)...)
+	p.absorbed = append(p.absorbed, absorbedIDs(leaving...)...)
 	if p.dense {
 		p.putChildren(leaving[0])
 	} else if v, ok := leaving[0].offspring(p.now()); ok {
@@ -282,4 +332,11 @@ func (p *player) handle(what string, all, leaving []item) error {
 	p.shut = p.shut != leaving[0].switches()
 	p.mayPanic()
 	return nil
+}
+
+func (p *player) handleGroup(b *modelBatch, vs []item) error {
+	if p.inRun && b.concurrency != nil {
+		return p.work(b.jobLine(vs), vs)
+	}
+	return p.handle("batched", vs, vs)
 }

@@ -27,7 +27,7 @@ type tally struct {
 }
 
 func eventLine(watcher int, e join.Event, values, kept []item) string {
-	return fmt.Sprint("watcher ", watcher, e, ids(values), ids(kept))
+	return fmt.Sprint("watcher ", watcher, e, labels(values), labels(kept))
 }
 
 // report counts values of one source that arrive, or leave other than by a match.
@@ -50,6 +50,8 @@ func (m *model) report(kind join.EventKind, vs ...item) {
 		s.Sent += n
 	case join.Batched:
 		s.Batched += n
+	case join.Merged:
+		s.Merged += n
 	}
 	m.event(kind, fmt.Sprint(vs[0].source), vs, nil)
 }
@@ -68,7 +70,7 @@ func (m *model) event(kind join.EventKind, name string, values, kept []item) {
 	var lines []string
 	for i, how := range m.watchers {
 		if how == byTraceValues {
-			lines = append(lines, eventLine(i, e, values, kept))
+			lines = append(lines, eventLine(i, e, m.allMerged(values), m.allMerged(kept)))
 		} else {
 			lines = append(lines, eventLine(i, e, nil, nil))
 		}
@@ -93,13 +95,16 @@ func (m *model) hasClock(now time.Time) bool {
 
 // ending returns the error of a selector with nothing left to do, or nil if it would block.
 func (m *model) ending() error {
+	if len(m.running) > 0 {
+		return nil
+	}
 	stalled := false
 	for i, f := range m.feeds {
-		held := m.atLimit(i) || m.rules[i].while && m.shut
-		if f.open && !held || len(m.sendable(i)) > 0 {
+		paused := m.atLimit(i) || m.rules[i].while && m.shut
+		if f.open && !paused || len(m.sendable(i)) > 0 {
 			return nil
 		}
-		stalled = stalled || held && !f.ended()
+		stalled = stalled || paused && !f.ended()
 	}
 	switch {
 	case !stalled:
@@ -110,8 +115,8 @@ func (m *model) ending() error {
 	return nil
 }
 
-// held returns what Peek and Drain see of a source.
-func (m *model) held(source int) []item {
+// contents returns what Peek and Drain see of a source.
+func (m *model) contents(source int) []item {
 	return slices.Concat(m.waitingIn(source), m.feeds[source].queue)
 }
 

@@ -20,12 +20,14 @@ func (m *model) takeTurn() bool {
 	case !m.counted:
 		m.counted = true
 		m.countAndYield(v)
-	case m.over(v, v):
+	case m.over(v, v), m.tooLate[v.id] && !m.wouldMerge(v):
 		m.endTurn(v)
 		m.divergeInLine()
 		m.hand(join.Expired, v)
 	case m.discard(v):
 		m.endTurn(v)
+	case m.wouldMerge(v):
+		m.merge(v)
 	case m.refused(v):
 		m.endTurn(v)
 		m.divergeInLine()
@@ -34,6 +36,8 @@ func (m *model) takeTurn() bool {
 		m.enter(v)
 	case !m.isFirst(v) || m.prioritized(v) && m.awaitsPromotion(v):
 		m.stay(v)
+	case m.mustWait(v):
+		m.hold(v)
 	default:
 		m.listed = with(m.listed, v)
 		if !m.match() {
@@ -70,7 +74,11 @@ func (m *model) divergeInLine() {
 }
 
 func (m *model) stay(v item) {
-	if m.endTurn(v); m.offered[v.id] || !slices.Contains(m.waiting, v) {
+	m.endTurn(v)
+	if m.isHeld(v) {
+		m.rejoin(v)
+	}
+	if m.offered[v.id] || !slices.Contains(m.waiting, v) {
 		return
 	}
 	m.offered[v.id], m.crowded = true, v
@@ -125,6 +133,11 @@ func (m *model) isFirst(v item) bool {
 func (m *model) enter(v item) {
 	m.entered[v.id] = true
 	m.listed = only(m.listed, m.isFirst)
+	for _, w := range m.held {
+		if !m.isFirst(w) {
+			m.rejoin(w)
+		}
+	}
 }
 
 // contend has the values of PutNow and those taken over enter, unless they are of no use.
@@ -201,7 +214,7 @@ func (m *model) combine(slots []modelSlot, match []item, found func([]item)) {
 
 func (m *model) fire(number int, match []item) {
 	p, all := m.patterns[number], slices.Clone(match)
-	slots := p.slots()
+	slots, wasHeld := p.slots(), m.isHeld(m.current.item)
 	var leaving []item
 	for i, v := range match {
 		if !slots[i].keep {
@@ -210,7 +223,7 @@ func (m *model) fire(number int, match []item) {
 	}
 	for _, g := range p.gathers {
 		gathered := slices.DeleteFunc(m.settled(func(v item) bool {
-			ok := g.views[0].has(v) && !slices.Contains(all, v)
+			ok := g.views[0].has(v) && !slices.Contains(all, v) && !m.isHeld(v) && (!wasHeld || !m.isNewer(v, match))
 			for i, w := range match {
 				ok = ok && agree(g.views[0], v, slots[i].modelView, w) && !m.over(v, w)
 			}
@@ -233,7 +246,12 @@ func (m *model) fire(number int, match []item) {
 	name := fmt.Sprint("pattern ", number)
 	m.tally.fired[number]++
 	m.event(join.Matched, name, leaving, only(all, func(v item) bool { return !slices.Contains(leaving, v) }))
-	m.write(fmt.Sprint(name, ids(all)))
+	line := fmt.Sprint(name, labels(m.allMerged(all)))
+	if p.concurrency != nil && m.inRun {
+		m.start(p.concurrency, line, leaving)
+		return
+	}
+	m.write(line)
 	m.handle(leaving)
 }
 

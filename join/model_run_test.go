@@ -49,9 +49,16 @@ type model struct {
 	early      map[int]bool // it is in its group before its turn
 	entrants   []item
 	received   item
-	crowded    item // the last to settle, until the rules that count are content
-	completing item // likewise for its group, though it may have left
+	crowded    item   // the last to settle, until the rules that count are content
+	completing []item // likewise for their groups, though they may have left
 	commits    []modelCommit
+
+	results   map[int]item // of Merge, by the value that waited
+	restarted map[int]int  // when a Merge last started the Gap of a value again
+	tooLate   map[int]bool // under Merge, whether the ExpireAt of a value had passed before its turn could come
+	leftHeld  []item       // no pattern has seen them, so their groups do not go with them on resuming
+	modelCall
+	modelBacklog
 
 	tied []func(*model) // see anyOf
 
@@ -70,6 +77,7 @@ func (m *model) clone() *model {
 	c.feeds = slices.Clone(m.feeds)
 	c.offered, c.since, c.age = maps.Clone(m.offered), maps.Clone(m.since), maps.Clone(m.age)
 	c.entered, c.early = maps.Clone(m.entered), maps.Clone(m.early)
+	c.results, c.restarted, c.tooLate = maps.Clone(m.results), maps.Clone(m.restarted), maps.Clone(m.tooLate)
 	c.modelOrder = m.modelOrder.clone()
 	return &c
 }
@@ -102,10 +110,22 @@ func (m *model) settle(seen map[string]bool) (rest []*model) {
 			rest = append(rest, paused)
 		}
 		m.handled = false
-		if len(m.log) > 0 && m.log[0] == panicLine {
+		if len(m.log) > 0 && m.log[0] == panicLine && len(m.running) == 0 {
 			for _, after := range m.recoveries() {
 				rest = append(rest, after.settle(seen)...)
 			}
+		}
+		if slices.Equal(m.log, []string{strikeLine}) {
+			struck := m.clone()
+			struck.log, struck.stopping = nil, true
+			rest = append(rest, struck)
+		}
+		if m.stopping || m.standing {
+			m.runOn()
+			if len(m.log) == 0 {
+				rest = append(rest, m)
+			}
+			break
 		}
 		urgent := m.urgent()
 		moves := m.tied
@@ -148,11 +168,8 @@ func (m *model) isNew(seen map[string]bool) bool {
 // recoveries has the selector start again, perhaps by expiring the value that was to blame.
 func (m *model) recoveries() []*model {
 	after := m.clone()
-	after.log = after.log[1:]
-	if t := after.current; !t.isZero() && (t.promotion || !after.everOffered[t.id]) { // it has its turn again
-		after.again = t
-	}
-	after.resume(after.modelCases)
+	after.log, after.stopping = after.log[1:], false
+	after.restart()
 	after.beginWaits()
 	all := []*model{after}
 	for _, v := range only(after.waiting, after.overdue) {
@@ -163,19 +180,27 @@ func (m *model) recoveries() []*model {
 	return all
 }
 
+func (m *model) restart() { m.resume(m.modelCases) }
+
 // resume has a selector with some cases take over.
 func (m *model) resume(cases *modelCases) {
+	if t := m.current; !t.isZero() && !m.isHeld(t.item) && (t.promotion || !m.everOffered[t.id]) { // it has its turn again
+		m.again = t
+	}
 	if m.modelCases != nil {
 		m.stopTurns()
+		m.leftHeld = with(only(m.leftHeld, func(v item) bool { return !m.offered[v.id] }), m.held...)
 		m.stopTime()
 	}
 	m.modelCases, m.listed, m.commits, m.turns = cases, nil, nil, nil
 	m.offered, m.entered, m.early = map[int]bool{}, map[int]bool{}, map[int]bool{}
-	m.received, m.crowded, m.completing = item{}, item{}, item{}
+	m.received, m.crowded, m.completing = item{}, item{}, nil
+	m.modelBacklog = modelBacklog{awaitedAt: unstarted}
+	m.tooLate = map[int]bool{}
 	m.resumeTurns()
 	m.entrants = only(m.waiting, func(v item) bool { return m.prioritized(v) && v != m.putOff })
 	for _, v := range m.waiting {
-		if m.everOffered[v.id] && m.batched(v) && m.batchOf(v).timed() && m.hasBegun(v) {
+		if m.everOffered[v.id] && !slices.Contains(m.leftHeld, v) && m.batched(v) && m.batchOf(v).timed() && m.hasBegun(v) {
 			m.early[v.id] = true
 		}
 	}
@@ -238,20 +263,21 @@ func (m *model) moves() (moves []func(*model)) {
 		add(!f.dry && f.ended(), func(m *model, _ *feed) { m.runDry(i) })
 		add(m.mayFallSilent(i), func(m *model, _ *feed) { m.fallSilent(i) })
 
-		grouped := m.lastGroups(i)
-		add(f.dry && f.ended() && len(grouped) > 0 && !f.values, func(m *model, _ *feed) { m.handGroup(grouped[0]) })
+		if f.dry && f.ended() && !f.values {
+			moves = append(moves, m.lastGroupMoves(i)...)
+		}
 		add(m.mayClose(i) && len(m.settled(m.sentFrom(i))) == 0, func(m *model, _ *feed) { m.runClosed(i) })
 	}
 	if m.passing && !owes {
-		moves = append(moves, func(m *model) { m.passing, m.owed = false, nil })
+		moves = append(moves, func(m *model) { m.passing, m.owed, m.heldAfterPass = false, nil, m.held })
 	} else if len(m.commits) > 0 && !receives {
 		moves = append(moves, m.commitMoves(true)...)
 	}
 	if len(moves) > 0 || m.ending() == nil {
 		return moves
 	}
-	if last := m.lastGroups(lastSource); len(last) > 0 { // those of Values
-		return []func(*model){func(m *model) { m.handGroup(last[0]) }}
+	if last := m.lastGroupMoves(lastSource); len(last) > 0 { // those of Values
+		return last
 	}
 	for i := range m.feeds {
 		if m.mayClose(i) { // it has waited in vain for a value that Priority holds back
@@ -263,7 +289,8 @@ func (m *model) moves() (moves []func(*model)) {
 
 func (m *model) mayClose(source int) bool {
 	f := &m.feeds[source]
-	return f.dry && f.ended() && len(m.grouped(source))+len(m.sendable(source)) == 0 && m.tally.closedRan[source] < m.rules[source].closers()
+	idle := len(m.grouped(source))+len(m.sendable(source)) == 0 && !m.hasWorkFrom(source)
+	return f.dry && f.ended() && idle && m.tally.closedRan[source] < m.rules[source].closers()
 }
 
 func (m *model) runClosed(source int) {
@@ -341,7 +368,7 @@ func (m *model) write(line string) {
 
 func (m *model) hand(kind join.EventKind, vs ...item) {
 	m.report(kind, vs...)
-	m.write(fmt.Sprint(kind, ids(vs)))
+	m.write(fmt.Sprint(kind, labels(m.allMerged(vs))))
 	m.handle(vs)
 }
 
@@ -376,7 +403,12 @@ func (m *model) remove(vs ...item) {
 		for _, w := range only(m.waiting, func(w item) bool { return wasFirst && slices.Contains(m.rivals(v), w) && m.isFirst(w) }) {
 			m.release(w)
 		}
-		m.commits = only(m.commits, func(c modelCommit) bool { return len(m.pile(c.of)) > 0 })
+		m.forgetBacklog(v)
+		m.leftHeld = without(m.leftHeld, v)
+		m.forgetEmptyGroups()
+		delete(m.results, v.id)
+		delete(m.restarted, v.id)
+		delete(m.tooLate, v.id)
 		delete(m.entered, v.id)
 		delete(m.early, v.id)
 		delete(m.offered, v.id)

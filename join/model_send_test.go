@@ -34,7 +34,7 @@ func (m *model) nextOf(s *modelSend) (v item, ok bool) {
 	if i < 0 {
 		return item{}, false
 	}
-	return m.waiting[i], !m.passing || !m.overdue(m.waiting[i])
+	return m.waiting[i], !m.passing && !m.lagging || !m.overdue(m.waiting[i])
 }
 
 func (m *model) sendMoves() (moves []func(*model)) {

@@ -9,20 +9,29 @@ import (
 	"github.com/joinery/joinery/join"
 )
 
+func (m *model) sourceStats() (all []join.SourceStats) {
+	for source, f := range m.feeds {
+		s := m.tally.sources[source]
+		s.Name, s.Queued = fmt.Sprint(source), int64(len(f.queue))
+		s.Waiting, s.Held = int64(len(m.waitingIn(source))), int64(len(m.backlog(source)))
+		all = append(all, s)
+	}
+	return all
+}
+
 // shows reports whether the figures of the selector are those of the model.
 func (m *model) shows(stats join.Stats) bool {
+	sources := m.sourceStats()
 	for _, got := range stats.Sources {
-		source := int(got.Name[0] - '0')
-		want := m.tally.sources[source]
-		want.Name, want.Oldest = got.Name, got.Oldest // showsOldest checks the age
-		want.Waiting = int64(len(m.waitingIn(source)))
-		want.Queued = int64(len(m.feeds[source].queue))
+		want := sources[got.Name[0]-'0']
+		want.Oldest = got.Oldest // showsOldest checks the age
 		if got != want {
 			return false
 		}
 	}
 	for i, got := range stats.Patterns {
-		if got.Fired != m.tally.fired[i] {
+		running := only(m.running, func(j modelJob) bool { return j.of == m.patterns[i].concurrency })
+		if got.Fired != m.tally.fired[i] || int(got.Running) != len(running) {
 			return false
 		}
 	}
@@ -42,7 +51,8 @@ func (m *model) showsSlots(stats join.Stats) bool {
 				if len(slots) == 0 {
 					return false
 				}
-				slot, least, most := slots[0], len(m.settled(view.has)), len(only(m.waiting, view.has))
+				offered := m.settled(func(v item) bool { return view.has(v) && !m.isHeld(v) })
+				slot, least, most := slots[0], len(offered), len(only(m.waiting, view.has))
 				if len(p.slots()) == 1 {
 					least = 0
 				}
@@ -77,7 +87,7 @@ func (m *model) showsUnclaimed(stats join.Stats) bool {
 		switch {
 		case m.claims(twins):
 			least, most = 0, 0
-		case !twins && m.rules[last].discard: // the manual does not say whether to drop is to take
+		case !twins && (m.rules[last].discard || m.rules[last].merge != nil): // the manual does not say whether to drop is to take
 			least = 0
 		}
 		if got < least || got > most {

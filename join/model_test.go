@@ -22,6 +22,8 @@ type item struct {
 	born       int  // in wall time
 	twin       bool // it is put as a twin
 	ancestors  int  // how many handlers it follows from, if it may have offspring too
+
+	absorbed string // the ids of the values that Merge has made part of it, as in "+4+7"
 }
 
 // A twin is the second type of value in the last source, whose own type is an interface.
@@ -115,6 +117,8 @@ type modelPattern struct {
 	terms   []modelTerm
 	gathers []modelTerm // each of one view
 	divisor int         // the guard wants a weighted sum that this divides; 0 for no guard
+
+	concurrency *modelConcurrency
 }
 
 func (p modelPattern) holds(match []item) bool {
@@ -154,6 +158,7 @@ type modelRules struct {
 	priority *modelView // view, perhaps without its key
 	sends    []*modelSend
 	batch    *modelBatch
+	merge    *modelView
 
 	// A second rule of a kind is written after the first. Its view has no filter, but for
 	// the Evict, which counts by key if the first does not, and the other way round.
@@ -191,6 +196,7 @@ type modelBatch struct {
 	n, weight         int
 	wait, gap, window int
 	form              batchForm
+	concurrency       *modelConcurrency
 }
 
 type batchForm int
@@ -216,11 +222,12 @@ func (b *modelBatch) flushes() bool { return b.form != asGroup && !b.timed() }
 func (v item) weight() int { return v.n%6 - 1 }
 
 type modelCases struct {
-	patterns  []modelPattern
-	rules     [allSources]modelRules
-	catchUp   bool
-	clockFrom int // or unstarted
-	watchers  []watching
+	patterns   []modelPattern
+	rules      [allSources]modelRules
+	catchUp    bool
+	clockFrom  int // or unstarted
+	watchers   []watching
+	concurrent bool // its cases may have a modelConcurrency
 }
 
 func (c *modelCases) accepted(v item) bool {
@@ -308,7 +315,7 @@ func (c *modelCases) uses(v item) bool {
 		}
 	}
 	takes := r.expire > 0 || r.expireAt || r.evict > 0 || r.otherwise || r.batch != nil || len(r.sends) > 0
-	return !v.twin && (takes || r.discard || r.stamped || r.priority != nil)
+	return !v.twin && (takes || r.discard || r.stamped || r.priority != nil || r.merge != nil)
 }
 
 // hasWindows reports whether some group has a deadline in event time.

@@ -235,6 +235,7 @@ func (m *model) beginWaits() {
 		if m.patience(v) > 0 {
 			m.began(v)
 		}
+		m.noteTooLate(v)
 	}
 }
 
@@ -264,7 +265,7 @@ func (m *model) due(v item) int {
 	if patience := m.patience(v); patience > 0 {
 		due = m.began(v) + patience
 	}
-	if at, ok := v.named(r.stamped); ok && r.expireAt && m.covered(v) {
+	if at, ok := m.merged(v).named(r.stamped); ok && r.expireAt && m.covered(v) {
 		due = min(due, at)
 	}
 	return due
@@ -294,7 +295,7 @@ type modelDeadline struct {
 func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	onClock := only(m.waiting, func(v item) bool { return m.rules[v.source].stamped == stamped })
 	for _, v := range onClock {
-		if !m.offered[v.id] && !m.early[v.id] || !m.batched(v) || !m.batchOf(v).timed() {
+		if !m.isGrouped(v) && !m.isEarly(v) || !m.batchOf(v).timed() || m.isParked(v) {
 			continue
 		}
 		pile := m.pileAndEarly(v)
@@ -308,7 +309,7 @@ func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	}
 	slices.SortFunc(onClock, func(v, w item) int { return cmp.Compare(m.age[v.id], m.age[w.id]) })
 	for _, v := range onClock {
-		if due := m.due(v); due < math.MaxInt {
+		if due := m.due(v); due < math.MaxInt && !m.tooLate[v.id] {
 			all = append(all, modelDeadline{v, due, false})
 		}
 	}
@@ -316,8 +317,13 @@ func (m *model) deadlines(stamped bool) (all []modelDeadline) {
 	return all
 }
 
+// mayRun returns the deadlines on one clock that nothing but the time keeps from running.
+func (m *model) mayRun(stamped bool) []modelDeadline {
+	return only(m.deadlines(stamped), func(d modelDeadline) bool { return !m.lagging || m.isHeld(d.of) })
+}
+
 func (m *model) anyDue(stamped bool) bool {
-	all := m.deadlines(stamped)
+	all := m.mayRun(stamped)
 	return len(all) > 0 && all[0].at <= m.clockOf(all[0].of)
 }
 
@@ -331,12 +337,8 @@ func (m *model) deadline() bool {
 	if m.blocked = false; !stamped && (m.passing || !m.anyDue(false)) {
 		return false
 	}
-	d := m.deadlines(stamped)[0]
-	if !stamped && m.catchUp && d.at > m.passedAt {
-		m.passing, m.passedAt, m.owed = true, m.now, nil
-		for i, f := range m.feeds {
-			m.owed = slices.Concat(m.owed, f.unreceived(), f.promised(i))
-		}
+	d := m.mayRun(stamped)[0]
+	if !stamped && m.catchUp && m.postpone(d) {
 		return true
 	}
 	m.byDeadline = true
@@ -349,12 +351,19 @@ func (m *model) deadline() bool {
 	return true
 }
 
+func (m *model) beginPass() {
+	m.passing, m.passedAt, m.owed = true, m.now, nil
+	for i, f := range m.feeds {
+		m.owed = slices.Concat(m.owed, f.unreceived(), f.promised(i))
+	}
+}
+
 // expireOnArrival keeps a pass from letting a value match that came too late.
 func (m *model) expireOnArrival() bool {
 	m.arrivals = only(m.arrivals, func(v item) bool {
-		at, ok := v.named(false)
+		at, ok := m.merged(v).named(false)
 		r := m.rules[v.source]
-		return ok && r.expireAt && !r.stamped && slices.Contains(m.waiting, v) && m.covered(v) && at <= m.now &&
+		return ok && r.expireAt && !r.stamped && slices.Contains(m.waiting, v) && m.covered(v) && at <= m.now && !m.tooLate[v.id] &&
 			(m.patience(v) == 0 || at < m.began(v)+m.patience(v))
 	})
 	return m.anyOf(firstOfEachSource(m.arrivals, (*model).expireOutOfTurn))
@@ -395,6 +404,12 @@ func (m *model) relieve() bool {
 	if len(grouped) == 0 || slices.ContainsFunc(m.deadlines(false), own) {
 		return false
 	}
-	m.handGroup(grouped[0])
-	return true
+	var moves []func(*model)
+	for _, v := range m.oldestGrouped(grouped) {
+		if m.isParked(v) {
+			break
+		}
+		moves = append(moves, func(m *model) { m.handGroup(v) })
+	}
+	return m.anyOf(moves)
 }

@@ -233,6 +233,9 @@ func (m *model) beginTurn() bool {
 		}
 		return true
 	}
+	if m.releaseOldest() {
+		return true
+	}
 	if len(m.line) == 0 {
 		return false
 	}

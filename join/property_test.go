@@ -20,7 +20,11 @@ import (
 var propertySeeds = flag.Int("property.seeds", 300, "how many mixes of rules each property is tried on")
 
 func forEachSeed(t *testing.T, test func(t *testing.T, seed uint64)) {
-	for seed := range uint64(*propertySeeds) {
+	forSeeds(t, *propertySeeds, test)
+}
+
+func forSeeds(t *testing.T, n int, test func(t *testing.T, seed uint64)) {
+	for seed := range uint64(n) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, seed) })
 	}
 }
@@ -45,11 +49,14 @@ func newTrial(t *testing.T, seed uint64, prepare func(*player)) *trial {
 	r := rand.New(rand.NewPCG(seed, 0))
 	p := &player{
 		T: t, program: randomBytes(r), twists: randomBytes(r), extras: randomBytes(r),
-		using: choices()[seed%2].using, start: time.Now(), gone: map[int]bool{},
+		using: choices()[seed%2].using, start: time.Now(), gone: map[int]bool{}, outletRoom: 2,
+	}
+	if seed%3 == 1 { // from a stream of its own, like the others
+		p.loads = randomBytes(rand.New(rand.NewPCG(seed, 2)))
 	}
 	prepare(p)
 	for i := range p.outlets {
-		p.outlets[i], _ = makeOutlet(false)
+		p.outlets[i] = outlet{out: make(chan item, p.outletRoom)}
 	}
 	p.makeSources(new(model))
 	p.resume()
@@ -98,7 +105,8 @@ func (tr *trial) pausing() (sources []int) {
 
 func (tr *trial) take(outlet int) {
 	for out := tr.outlets[outlet].out; len(out) > 0; {
-		tr.sent = append(tr.sent, (<-out).id)
+		v := <-out
+		tr.sent, tr.absorbed = append(tr.sent, v.id), append(tr.absorbed, absorbedIDs(v)...)
 	}
 }
 
@@ -115,7 +123,7 @@ func (tr *trial) left() []item {
 // outcome leaves out Closed, which runs again in each selector, and the values that get no turn there.
 func (tr *trial) outcome() []string {
 	log := only(tr.log, func(line string) bool { return !strings.HasPrefix(line, "closed") })
-	return append(log, fmt.Sprint("sent ", tr.sent, " left ", ids(only(tr.left(), tr.current.described.uses))))
+	return append(log, fmt.Sprint("sent ", tr.sent, " left ", labels(only(tr.left(), tr.current.described.uses))))
 }
 
 // sendsCompete reports whether it matters whose turn it is to send, which each selector starts afresh.
@@ -298,7 +306,8 @@ func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 				switch op := tr.IntN(20); {
 				case op == 0:
 					survive(func() {
-						tr.handled = append(tr.handled, ids(tr.drain(modelView{source: tr.IntN(modelSources), filter: 1}))...)
+						drained := tr.drain(modelView{source: tr.IntN(modelSources), filter: 1})
+						tr.handled = slices.Concat(tr.handled, ids(drained), absorbedIDs(drained...))
 					})
 				case op == 1:
 					tr.resume()
@@ -313,7 +322,7 @@ func TestAPanicInAnyFunctionLosesNothing(t *testing.T) {
 			}
 			tr.take(0)
 			tr.take(1)
-			found := slices.Concat(tr.handled, tr.sent, ids(tr.left()))
+			found := slices.Concat(tr.handled, tr.sent, ids(tr.left()), tr.absorbed, absorbedIDs(tr.left()...))
 			dropped := only(tr.made, func(id int) bool { return tr.gone[id] && !slices.Contains(found, id) })
 			require.ElementsMatch(t, tr.made, append(found, dropped...))
 		})

@@ -25,7 +25,7 @@ func ExampleKeep() {
 	customers := join.By(join.As[customer](events), func(c customer) string { return c.id })
 	err := join.Select(ctx,
 		join.On2(orders, join.Keep(customers)).Do(say2[order, customer]("send")),
-		customers.EvictPerKey(1, func(customer) error { return nil }),
+		customers.Merge(func(_, latest customer) customer { return latest }),
 		join.On(orders).Do(say[order]("no customer for")),
 	)
 	report(err)

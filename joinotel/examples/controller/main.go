@@ -23,6 +23,10 @@ func main() {
 	workers := flag.Int("workers", 2, "how many names to reconcile at once")
 	address := flag.String("metrics", "", "serve Prometheus metrics at this `host:port` (default off)")
 	flag.Parse()
+	if flag.NArg() > 0 {
+		fmt.Fprintf(os.Stderr, "controller: unexpected argument %q\n", flag.Arg(0))
+		os.Exit(2)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second interrupt does not wait
 	if err := run(ctx, *workers, *address, os.Stdout); err != nil {
@@ -32,6 +36,9 @@ func main() {
 }
 
 func run(ctx context.Context, workers int, address string, out io.Writer) (err error) {
+	if workers < 1 {
+		return fmt.Errorf("-workers is %d, and must be at least 1", workers)
+	}
 	logger := log.New(out, "", 0)
 	c, err := newController(workers, func(name string) error {
 		time.Sleep(500 * time.Millisecond) // the calls to an API

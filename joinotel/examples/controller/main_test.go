@@ -56,7 +56,7 @@ func TestMetricsAreServed(t *testing.T) {
 }
 
 func TestBadFlags(t *testing.T) {
-	assert.ErrorContains(t, run(t.Context(), 0, "", io.Discard), "ConcurrentByKey")
+	assert.ErrorContains(t, run(t.Context(), 0, "", io.Discard), "-workers is 0")
 
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)

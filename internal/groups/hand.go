@@ -79,7 +79,7 @@ func (p *pile) isOneGroupInOrder() bool {
 // fitsByWeight reports whether no value of the first line but its last reaches the bound. One that weighs
 // nothing may have come after that, while the pile waited.
 func (p *pile) fitsByWeight() bool {
-	return p.weight < p.most || p.weight == p.most && (*p.weights)[p.byKey.Lists.Last(p.first.Head)] > 0
+	return p.weight < p.most || p.weight == p.most && (*p.weights)[p.byKey.Last(p.first.Head)] > 0
 }
 
 // choose returns the first group of any pile, oldest first.

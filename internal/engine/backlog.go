@@ -63,7 +63,7 @@ func (e *Engine) offerNextOf(b *backlog.Backlog) (h Handler, progress bool) {
 		return nil, false
 	}
 	if e.hooks != nil && e.Work[task.Between] != nil && b.MayPassOn() {
-		if h, progress := e.Work[task.Between].Run(); progress {
+		if h, progress := e.Work[task.Between].Run(); h != nil || progress {
 			return h, true
 		}
 	}

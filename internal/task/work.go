@@ -23,22 +23,27 @@ func (table *Table[H]) Add(t Task, do Work[H]) {
 	*last = &List[H]{Do: do}
 }
 
-// Run goes through the list until some work does something.
+// Run goes through the list until some work does something, and is otherwise like a Work.
 func (w *List[H]) Run() (h H, progress bool) {
+	if w == nil {
+		return h, false
+	}
+	// The last, which is usually the only one, needs no comparison of handlers: that is slow in generic code.
 	var none H
-	for ; w != nil; w = w.Next {
+	for ; w.Next != nil; w = w.Next {
 		if h, progress := w.Do(); progress || h != none {
-			return h, true
+			return h, progress
 		}
 	}
-	return none, false
+	return w.Do()
 }
 
 // RunAny goes through a range of the tasks that are not asked for, until one does something. It
 // reports ready if none did.
 func (table *Table[H]) RunAny(first, last Task) (h H, ready bool) {
+	var none H
 	for t := first; t <= last; t++ {
-		if h, progress := table[t].Run(); progress {
+		if h, progress := table[t].Run(); progress || h != none {
 			return h, false
 		}
 	}

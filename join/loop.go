@@ -13,8 +13,8 @@ import (
 	"github.com/joinery/joinery/internal/store"
 )
 
-// loop drives an engine. It is the only part of a selector that blocks, reads the time or
-// has a time.Timer.
+// loop drives an engine. It is the only part of a selector that blocks, reads the time for
+// a rule or has a time.Timer.
 type loop struct {
 	engine  engine.Engine
 	set     mux.Set

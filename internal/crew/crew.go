@@ -37,6 +37,8 @@ type Crew[T Job] struct {
 	hasNews atomic.Bool // see HasNews
 	failed  atomic.Bool // see HasFailed
 
+	givingWay backoff // see GiveWay
+
 	mu       sync.Mutex // guards the rest
 	hasJob   sync.Cond
 	jobs     index.FIFO[T]

@@ -84,7 +84,8 @@ func (k *Key) lookUp(c Cell, seq uint64) {
 	}
 }
 
-func (g *Gate) isFull() bool { return g.running >= g.places }
+// IsFull reports whether every place is taken.
+func (g *Gate) IsFull() bool { return g.running >= g.places }
 
 // Enter takes a place for a handler, and the key of a row unless that is 0.
 func (g *Gate) Enter(key index.Row) {

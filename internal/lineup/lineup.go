@@ -76,7 +76,7 @@ func (l *Line) Need(g *Gate, key *store.Key) {
 
 func (l *Line) hasPlace() bool {
 	for _, g := range l.gates {
-		if g.isFull() {
+		if g.IsFull() {
 			return false
 		}
 	}

@@ -223,6 +223,9 @@ func (c *Concurrent) start(e *engine.Engine) {
 	e.Expect(1)
 	e.Ask(task.Collect)
 	d.Crew.Start(j)
+	if c.gate.IsFull() {
+		d.Crew.GiveWay()
+	}
 }
 
 func (c *Concurrent) newJob() *job {
@@ -355,7 +358,7 @@ func (d *Dispatcher) release() (h engine.Handler, progress bool) {
 		}
 		starts.start(d.e)
 		progress = true
-		if d.Crew.HasFailed() || !d.e.IsQuiet() {
+		if starts.gate.IsFull() || d.Crew.HasFailed() || !d.e.IsQuiet() {
 			break
 		}
 	}
@@ -364,6 +367,7 @@ func (d *Dispatcher) release() (h engine.Handler, progress bool) {
 
 // mostAtOnce is how many handlers release starts without a round of the loop, which costs a tenth as
 // much as each. Next to no time passes between them, so the context need not be looked at.
+// Time does pass when one fills its gate and the selector gives way, so that one is the last.
 const mostAtOnce = 16
 
 func (d *Dispatcher) freePlaces() {

@@ -5,6 +5,7 @@ package bench_test
 import (
 	"context"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -21,10 +22,6 @@ func heldBehind(concurrent func(s join.Source[keyed], wait func() error) join.Ca
 			return nil
 		}))
 		require.NoError(b, err)
-		operation := func(int) {
-			s.Put(keyed{key: random.IntN(n / 4)})
-			turns <- true
-		}
 		for range n {
 			s.Put(keyed{key: random.IntN(n / 4)})
 		}
@@ -35,10 +32,19 @@ func heldBehind(concurrent func(s join.Source[keyed], wait func() error) join.Ca
 			close(turns)
 			require.ErrorIs(b, <-ended, context.Canceled)
 		})
-		for sel.Stats().Sources[0].Queued > 0 {
-			operation(0)
+		awaitReceipt := func() {
+			for sel.Stats().Sources[0].Queued > 0 {
+				runtime.Gosched()
+			}
 		}
-		return operation
+		awaitReceipt()
+		return func(i int) {
+			s.Put(keyed{key: random.IntN(n / 4)})
+			turns <- true
+			if i%1000 == 0 { // held values go before new ones are received, so their number could dwindle
+				awaitReceipt()
+			}
+		}
 	}
 }
 

@@ -74,6 +74,7 @@ type Dispatcher struct {
 	e      *engine.Engine
 	lineup lineup.Lineup
 	inputs []*heldInput // by number; nil for one that no concurrent case has
+	held   int          // in all of them
 }
 
 // A job is a handler that has been started.
@@ -223,7 +224,8 @@ func (c *Concurrent) start(e *engine.Engine) {
 	e.Expect(1)
 	e.Ask(task.Collect)
 	d.Crew.Start(j)
-	if c.gate.IsFull() {
+	// Held values go before new input, so working off a long backlog in this way would keep the other cases waiting.
+	if c.gate.IsFull() && d.held <= MostHeld {
 		d.Crew.GiveWay()
 	}
 }
@@ -255,6 +257,7 @@ func (c *Concurrent) consumed(e *engine.Engine) []int {
 // attach begins a new index, in which nothing is held yet.
 func (d *Dispatcher) attach(e *engine.Engine) {
 	d.e, d.lineup, d.inputs = e, lineup.Lineup{}, make([]*heldInput, len(e.Inputs))
+	d.held = 0
 	if d.consuming == nil {
 		d.consuming = make([]int, len(e.Inputs))
 	}
@@ -282,7 +285,10 @@ func (d *Dispatcher) input(in *engine.Input) *heldInput {
 	h := &heldInput{Input: in}
 	d.inputs[number] = h
 	in.NeedHooks()
-	in.OnHeld = h.count
+	in.OnHeld = func(n int) {
+		d.held += n
+		h.count(n)
+	}
 	in.DelayEnd(func() bool { return h.held > 0 || d.consuming[number] > 0 })
 	d.e.OnStart(func() {
 		if !in.HasOwnBound() && !d.keepsOrder() {
@@ -367,7 +373,7 @@ func (d *Dispatcher) release() (h engine.Handler, progress bool) {
 
 // mostAtOnce is how many handlers release starts without a round of the loop, which costs a tenth as
 // much as each. Next to no time passes between them, so the context need not be looked at.
-// Time does pass when one fills its gate and the selector gives way, so that one is the last.
+// Time may pass when one fills its gate and the selector gives way, so that one is the last.
 const mostAtOnce = 16
 
 func (d *Dispatcher) freePlaces() {

@@ -12,7 +12,7 @@ import (
 
 // RegisterActor reports the depth of an actor's mailbox and its restarts, until the result is
 // unregistered, even if the actor has stopped. The provider, the name and the result are as
-// for [RegisterSelector].
+// for [RegisterSelector]. To show its depth, the mailbox then takes one atomic write for each message.
 //
 // Messages that wait for a partner have left the mailbox. To see those, register the selector
 // of the actor's body too, which may have the same name.

@@ -20,7 +20,7 @@
 //
 //   - Seq, Buffer.Vals and Since are parallel arrays, though Since may be shorter.
 //     A cell is free if its Seq is 0. Cell 0 is never used, so that 0 means none.
-//   - A free cell has the zero value, except for a staged value or a draft at Next.
+//   - A free cell has the zero value, except for a staged value at Next and a draft at [DraftCell].
 //   - Next is always free. It goes round the ring and steps over the values that
 //     still wait, so an old value pins one cell and no more. The ring grows instead
 //     if less than a sixteenth is free, which bounds the steps per value.
